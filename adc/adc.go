@@ -51,6 +51,13 @@ type Channel struct {
 
 	// Skew is how much later than its nominal time each sample was taken.
 	Skew time.Duration
+
+	// Fitted says that Min and Max may have been fitted to the data, so that a
+	// sample may touch them. Only from the third in a row is it clipped.
+	Fitted bool
+
+	// FullScale is the value, in Unit, that a format without units stores as 1; 0 if not given.
+	FullScale float64
 }
 
 // An Input is a channel as a configuration asks for it. Its value is
@@ -61,4 +68,20 @@ type Input struct {
 	FullScale float64 // the value, in Unit, of a normalised sample of 1; 0 if not given
 	Gain      float64 // negative for a reversed sensor; never 0
 	Offset    float64 // in Unit
+
+	// Skew adds to the skew that the source declares. A sensor's delay is a negative skew.
+	Skew time.Duration
+}
+
+// ReadOptions guide the reader of a capture format. The zero value suits most files.
+type ReadOptions struct {
+	// Rate, in samples a second, replaces the file's own, or stands in for none.
+	Rate float64
+
+	// Warn, if set, is told what is odd about a file that can still be read.
+	Warn func(string)
+
+	// Recorded, if set, sees the samples as the file holds them, before gaps
+	// are filled with NaN and several rates are brought to one.
+	Recorded func(Block)
 }

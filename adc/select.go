@@ -1,0 +1,235 @@
+package adc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/leu/leu/internal/units"
+)
+
+// Select returns the inputs' channels of src, in the inputs' order and units,
+// with gain and offset applied and skew taken out. Channels are matched by name
+// in any case, or by order if src names none. A clipped sample becomes ±Inf. A
+// digital input is 1 from 0.5 up, after gain and offset, and 0 below.
+func Select(src Source, inputs []Input) (Source, error) {
+	from := src.Format()
+	indexes, err := match(from.Channels, inputs)
+	if err != nil {
+		return nil, err
+	}
+	s := &selection{src: src, format: Format{Rate: from.Rate, Start: from.Start}, block: make(Block, len(inputs))}
+	earliest := time.Duration(math.MaxInt64)
+	for i, in := range inputs {
+		if in.Unit != "" {
+			earliest = min(earliest, from.Channels[indexes[i]].Skew+in.Skew)
+		}
+	}
+	for i, in := range inputs {
+		channel := from.Channels[indexes[i]]
+		c, err := newConversion(channel, in)
+		if err == nil && in.Unit != "" {
+			c.delay, err = newDelay((channel.Skew + in.Skew - earliest).Seconds() * from.Rate)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("channel %s: %w", in.Name, err)
+		}
+		c.index = indexes[i]
+		s.conversions = append(s.conversions, c)
+		s.format.Channels = append(s.format.Channels,
+			Channel{Name: in.Name, Unit: in.Unit, Digital: in.Unit == "", FullScale: in.FullScale})
+	}
+	return s, nil
+}
+
+// match returns the index of each input's channel.
+func match(channels []Channel, inputs []Input) ([]int, error) {
+	if len(inputs) == 0 {
+		return nil, errors.New("no channel is asked for")
+	}
+	var names, missing []string
+	for _, c := range channels {
+		if c.Name != "" {
+			names = append(names, c.Name)
+		}
+	}
+	indexes := make([]int, len(inputs))
+	for i, in := range inputs {
+		found := Find(channels, in.Name)
+		if len(names) == 0 && i < len(channels) {
+			found = []int{i}
+		}
+		switch len(found) {
+		case 0:
+			missing = append(missing, in.Name)
+		case 1:
+			indexes[i] = found[0]
+		default:
+			return nil, fmt.Errorf("channels %d and %d are both called %s; rename or map one", found[0]+1, found[1]+1, in.Name)
+		}
+	}
+	switch {
+	case len(missing) == 0:
+		return indexes, nil
+	case len(names) == 0:
+		return nil, fmt.Errorf("missing channel %s: the capture has %d unnamed channels, which are taken in order, and %d are needed",
+			list(missing), len(channels), len(inputs))
+	default:
+		return nil, fmt.Errorf("missing channel %s: the capture has %s", list(missing), list(names))
+	}
+}
+
+// Find returns the indexes of the channels called name. Failing the exact name
+// it ignores case, and then takes blanks, hyphens and underscores as alike.
+func Find(channels []Channel, name string) []int {
+	loose := func(s string) string {
+		words := strings.FieldsFunc(s, func(r rune) bool { return strings.ContainsRune(" \u00a0_-", r) })
+		return strings.ToLower(strings.Join(words, "_"))
+	}
+	var found []int
+	for _, key := range []func(string) string{strings.TrimSpace, strings.ToLower, loose} {
+		want := key(name)
+		for i, c := range channels {
+			if c.Name != "" && key(c.Name) == want {
+				found = append(found, i)
+			}
+		}
+		if found != nil {
+			break
+		}
+	}
+	return found
+}
+
+func list(names []string) string {
+	const most = 40
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+type selection struct {
+	src         Source
+	format      Format
+	conversions []conversion
+	block       Block
+}
+
+func (s *selection) Format() Format { return s.format }
+
+func (s *selection) Read() (Block, error) {
+	in, err := s.src.Read()
+	if err != nil {
+		return nil, err
+	}
+	n := in.Len()
+	for i := range s.conversions {
+		if cap(s.block[i]) < n {
+			s.block[i] = make([]float64, max(n, 2*cap(s.block[i])))
+		}
+		s.block[i] = s.block[i][:n]
+		c := &s.conversions[i]
+		c.convert(s.block[i], in[c.index])
+	}
+	return s.block, nil
+}
+
+// A conversion turns one channel of the source into one input.
+type conversion struct {
+	index        int
+	gain, offset float64
+	low, high    float64 // a sample between them is not clipped
+	touches      int     // samples in a row that may lie at a limit
+	digital      bool
+	delay        *delay // nil without skew
+
+	run int // samples in a row at a limit, so far
+}
+
+func newConversion(from Channel, to Input) (conversion, error) {
+	c := conversion{gain: to.Gain, offset: to.Offset, low: math.Inf(-1), high: math.Inf(1), digital: to.Unit == ""}
+	if c.gain == 0 {
+		c.gain = 1
+	}
+	if from.Min < from.Max {
+		c.low, c.high = from.Min, from.Max
+	}
+	if from.Fitted {
+		c.touches = 2
+	}
+	base, scale := units.Parse(from.Unit)
+	switch {
+	case c.digital:
+	case from.Digital:
+		return c, fmt.Errorf("it is a digital channel in the capture, but is needed in %s", to.Unit)
+	case from.Normalised && to.FullScale == 0:
+		return c, errors.New("the capture carries no unit, so the channel needs a full_scale")
+	case from.Normalised:
+		c.gain *= to.FullScale
+	case base == to.Unit:
+		c.gain *= scale
+	case !units.None(from.Unit):
+		return c, fmt.Errorf("it is in %q in the capture, but is needed in %s; for a sensor's output, map it with the sensor's gain", from.Unit, to.Unit)
+	}
+	return c, nil
+}
+
+func (c *conversion) convert(dst, src []float64) {
+	src = src[:len(dst)]
+	if c.digital {
+		c.threshold(dst, src)
+		return
+	}
+	for k := 0; k < len(src); k++ {
+		if n := scaleInside(dst[k:], src[k:], c.gain, c.offset, c.low, c.high); n > 0 {
+			c.run = 0
+			if k += n; k == len(src) {
+				break
+			}
+		}
+		dst[k] = c.atLimit(src[k])
+	}
+	if c.delay != nil {
+		c.delay.apply(dst)
+	}
+}
+
+// scaleInside scales samples up to the first that is not between low and high, and returns their number.
+func scaleInside(dst, src []float64, gain, offset, low, high float64) int {
+	dst = dst[:len(src)]
+	for k, x := range src {
+		if !(x > low && x < high) {
+			return k
+		}
+		dst[k] = x*gain + offset
+	}
+	return len(src)
+}
+
+func (c *conversion) atLimit(x float64) float64 {
+	c.run++
+	switch {
+	case c.run <= c.touches || math.IsNaN(x):
+		return x*c.gain + c.offset
+	case x >= c.high:
+		return math.Inf(1) * c.gain
+	default:
+		return math.Inf(-1) * c.gain
+	}
+}
+
+func (c *conversion) threshold(dst, src []float64) {
+	for k, x := range src {
+		switch x = x*c.gain + c.offset; {
+		case math.IsNaN(x - x):
+			dst[k] = math.NaN()
+		case x >= 0.5:
+			dst[k] = 1
+		default:
+			dst[k] = 0
+		}
+	}
+}

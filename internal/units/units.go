@@ -1,0 +1,49 @@
+// Package units knows the ways that instruments spell volts, amperes and seconds.
+package units
+
+import "strings"
+
+var bases = map[string]string{
+	"v": "V", "volt": "V", "volts": "V", "vac": "V", "vdc": "V", "v ac": "V", "v dc": "V", "в": "V", "wolt": "V",
+	"a": "A", "amp": "A", "amps": "A", "ampere": "A", "amperes": "A", "ampère": "A", "amper": "A",
+	"aac": "A", "a ac": "A", "a dc": "A", "а": "A",
+	"s": "s", "sec": "s", "secs": "s", "second": "s", "seconds": "s", "sek": "s", "sekunde": "s", "sekunden": "s",
+	"sekundy": "s", "с": "s",
+}
+
+// A capital M is milli, as in a file saved in upper case: no lamp sees megavolts.
+var prefixes = []struct {
+	text  string
+	scale float64
+}{
+	{"", 1}, {"m", 1e-3}, {"milli", 1e-3}, {"м", 1e-3}, {"k", 1e3}, {"kilo", 1e3}, {"к", 1e3},
+	{"u", 1e-6}, {"µ", 1e-6}, {"μ", 1e-6}, {"micro", 1e-6}, {"n", 1e-9}, {"nano", 1e-9}, {"p", 1e-12},
+}
+
+// Parse returns "V", "A" or "s", and how many of them the unit is.
+// The base is empty for any other unit.
+func Parse(unit string) (base string, scale float64) {
+	unit = strings.TrimSpace(unit)
+	if unit == "Pa" { // pascals, not picoamperes
+		return "", 1
+	}
+	unit = strings.ToLower(unit)
+	if unit == "min" {
+		return "s", 60
+	}
+	for _, p := range prefixes {
+		if rest, ok := strings.CutPrefix(unit, p.text); ok && bases[rest] != "" {
+			return bases[rest], p.scale
+		}
+	}
+	return "", 1
+}
+
+// None reports whether unit is a way of saying that there is none.
+func None(unit string) bool {
+	switch strings.ToLower(strings.TrimSpace(unit)) {
+	case "", "-", "none", "1", "count", "counts", "raw", "lsb", "adc":
+		return true
+	}
+	return false
+}
