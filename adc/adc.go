@@ -78,6 +78,10 @@ type ReadOptions struct {
 	// Rate, in samples a second, replaces the file's own, or stands in for none.
 	Rate float64
 
+	// Encoding names the code page of text that is not Unicode, such as
+	// "windows-1250". Without it the reader guesses, and says so.
+	Encoding string
+
 	// Warn, if set, is told what is odd about a file that can still be read.
 	Warn func(string)
 

@@ -47,7 +47,7 @@ func cannotRead(path string, err error) error {
 // Other bytes stay as they are: nothing in a file says which code page it has.
 // See [FirstForeignLine].
 func Decode(data []byte) []byte {
-	if wide := wideEncoding(data); wide != nil {
+	if wide := WideEncoding(data); wide != nil {
 		if decoded, err := wide.NewDecoder().Bytes(data); err == nil {
 			data = decoded
 		}
@@ -56,7 +56,8 @@ func Decode(data []byte) []byte {
 	return bytes.TrimSuffix(data, []byte{0x1A}) // the end-of-file mark of DOS
 }
 
-func wideEncoding(data []byte) encoding.Encoding {
+// WideEncoding returns UTF-16 or UTF-32 if data begins like it, or else nil.
+func WideEncoding(data []byte) encoding.Encoding {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	switch {
 	case len(data) < 2:

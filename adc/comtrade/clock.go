@@ -1,0 +1,80 @@
+package comtrade
+
+import "math"
+
+// Timestamps may overrule the rate once they have agreed with it so often. Many devices fill them with nonsense.
+const (
+	enoughTrust = 2
+	mostTrust   = 16
+)
+
+// A clock gives each record its time. It adds up 1/rate sample by sample, and
+// watches the records' numbers and timestamps for the gaps that rates hide.
+type clock struct {
+	segments []segment // from the current one on
+	tick     float64
+	wraps    bool // timestamps have 32 bits
+
+	position  int64 // of the last record, counting the skipped ones
+	skipped   int64
+	number    int64   // of the last record
+	counting  bool    // the numbers have been seen to rise by one
+	timestamp float64 // of the last record
+	trust     int
+	base      float64 // the time at position since
+	since     int64
+}
+
+func (c *clock) resolution() float64 {
+	if len(c.segments) > 0 {
+		return 0
+	}
+	return c.tick
+}
+
+// time returns the seconds from the first record to the next one, and whether it fails to follow the last.
+func (c *clock) time(number int64, timestamp float64) (t float64, jump bool) {
+	ticks, lost := timestamp-c.timestamp, number-c.number-1
+	if c.wraps && math.Abs(ticks) > 1<<31 {
+		ticks -= math.Copysign(1<<32, ticks)
+	}
+	counted := c.counting
+	c.number, c.timestamp, c.counting = number, timestamp, c.counting || lost == 0
+	if c.position++; c.position == 1 {
+		c.since = 1
+		return 0, false
+	}
+	if len(c.segments) == 0 {
+		c.base += ticks
+		return c.base * c.tick, false
+	}
+
+	step := 1 / c.segments[0].rate
+	t = c.base + float64(c.position-c.since)*step
+	next := step
+	for c.position > c.segments[0].last && len(c.segments) > 1 {
+		c.segments = c.segments[1:]
+		c.base, c.since, next = t, c.position, 1/c.segments[0].rate
+	}
+	late := 0.0
+	switch elapsed, slack := ticks*c.tick, max(1.01*c.tick, step/50); {
+	case math.Abs(elapsed-step) <= slack:
+		c.trust = min(c.trust+1, mostTrust)
+	case math.Abs(elapsed-next) <= slack: // this writer counts the step between two rates to the second
+		c.base += next - step
+		t = c.base
+	case c.trust >= enoughTrust && math.Abs(elapsed-step) > max(step, next)/2+c.tick:
+		c.trust -= enoughTrust
+		late = elapsed - step
+	}
+	if counted && lost > 0 && lost < 1<<31 {
+		c.position, c.skipped = c.position+lost, c.skipped+lost
+		if late == 0 {
+			late = float64(lost) * step
+		}
+	}
+	if late != 0 {
+		c.base, c.since = t+late, c.position
+	}
+	return t + late, late != 0
+}

@@ -1,0 +1,233 @@
+package comtrade
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/textscan"
+	"github.com/leu/leu/internal/timebase"
+)
+
+// What stands for a missing value. A 1991 file's 0xFFFF is also an ordinary -1, and is read as that.
+const (
+	missingASCII     = 99999
+	missingASCII1991 = 999999
+	missingStamp     = math.MaxUint32
+)
+
+// records reads a data file.
+type records struct {
+	*config
+	in    *bufio.Reader
+	lines *textscan.Lines // nil if the file is binary
+	log   *timebase.Log
+	clock clock
+
+	count int64 // read so far
+	rows  timebase.Rows
+	view  adc.Block
+	err   error
+}
+
+func newRecords(c *config, in *bufio.Reader, linesBefore int64, log *timebase.Log) *records {
+	r := &records{config: c, in: in, log: log, rows: timebase.NewRows(len(c.channels))}
+	r.clock = clock{segments: c.segments, tick: c.tick, wraps: c.encoding != ASCII}
+	if c.encoding == ASCII {
+		r.lines = textscan.NewLines(in, linesBefore)
+	}
+	return r
+}
+
+func (r *records) read() (timebase.Rows, error) {
+	r.rows.Stamps = r.rows.Stamps[:0]
+	for r.err == nil && len(r.rows.Stamps) < r.rows.Values.Len() {
+		switch {
+		case r.count >= r.records && r.records > 0:
+			r.err = r.skipSurplus()
+		case r.lines != nil:
+			r.err = r.readLine()
+		default:
+			r.err = r.readBinary()
+		}
+		if errors.Is(r.err, io.EOF) && r.count == 0 {
+			r.err = errors.New("the data file holds no records")
+		} else if errors.Is(r.err, io.EOF) && r.count+r.clock.skipped < r.records {
+			r.log.Warnf("%d records are declared, but the data ends after %d", r.records, r.count)
+		}
+	}
+	if len(r.rows.Stamps) == 0 {
+		return timebase.Rows{}, r.err
+	}
+	r.view = timebase.Slice(r.view, r.rows.Values, 0, len(r.rows.Stamps))
+	return timebase.Rows{Values: r.view, Stamps: r.rows.Stamps}, nil
+}
+
+// stamp completes a row. A missing timestamp is NaN.
+func (r *records) stamp(number int64, timestamp float64) error {
+	if len(r.segments) == 0 && math.IsNaN(timestamp) {
+		return fmt.Errorf("record %d has no timestamp, and the configuration gives no rate", r.count+1)
+	}
+	r.count++
+	t, jump := r.clock.time(number, timestamp)
+	r.rows.Stamps = append(r.rows.Stamps, timebase.Stamp{Time: t, Resolution: r.clock.resolution(), Place: r.count, Jump: jump})
+	return nil
+}
+
+// skipSurplus reports what follows the declared records.
+func (r *records) skipSurplus() (err error) {
+	var surplus int64
+	if r.lines != nil {
+		for line := []byte(nil); err == nil; line, err = r.lines.Next() {
+			if !blank(line) {
+				surplus++
+			}
+		}
+	} else {
+		var left int64
+		left, err = io.Copy(io.Discard, r.in)
+		size := int64(recordSize(r.encoding, len(r.scales), len(r.channels)))
+		if surplus = left / size; left%size > 0 {
+			r.log.Warnf("the data ends with %d stray bytes after its last record, which are ignored", left%size)
+		}
+	}
+	if surplus > 0 {
+		r.log.Warnf("%d records are declared, but the data holds %d; to read the rest, raise the last sample's number in the configuration",
+			r.records, r.records+surplus)
+	}
+	if err == nil {
+		return io.EOF
+	}
+	return err
+}
+
+// recordSize counts the bytes of: number, timestamp, analog values, and 16 digital channels to a word.
+func recordSize(e Encoding, analog, channels int) int {
+	return 8 + analog*e.width() + (channels-analog+15)/16*2
+}
+
+func (r *records) readBinary() error {
+	size := recordSize(r.encoding, len(r.scales), len(r.channels))
+	if part, err := r.in.Peek(size); errors.Is(err, io.EOF) && len(part) > 0 {
+		return fmt.Errorf("the data is cut short in mid-record: record %d has %d of its %d bytes", r.count+1, len(part), size)
+	} else if err != nil {
+		return err
+	}
+	from := len(r.rows.Stamps)
+	n := min(r.rows.Values.Len()-from, r.in.Buffered()/size)
+	if r.records > 0 {
+		n = int(min(int64(n), r.records-r.count))
+	}
+	data, _ := r.in.Peek(n * size)
+	for c, samples := range r.rows.Values {
+		r.decode(samples[from:from+n], c, data, size)
+	}
+	for at := 0; at < len(data); at += size {
+		timestamp := float64(binary.LittleEndian.Uint32(data[at+4:]))
+		if timestamp == missingStamp {
+			timestamp = math.NaN()
+		}
+		if err := r.stamp(int64(binary.LittleEndian.Uint32(data[at:])), timestamp); err != nil {
+			return err
+		}
+	}
+	_, err := r.in.Discard(len(data))
+	return err
+}
+
+// decode takes channel c from binary records of the given size.
+func (r *records) decode(samples []float64, c int, data []byte, size int) {
+	le := binary.LittleEndian
+	if bit := c - len(r.scales); bit >= 0 {
+		data = data[8+len(r.scales)*r.encoding.width()+bit/8:]
+		for k := range samples {
+			samples[k] = float64(data[k*size] >> (bit % 8) & 1)
+		}
+		return
+	}
+	data, s := data[8+c*r.encoding.width():], r.scales[c]
+	switch r.encoding {
+	case Binary:
+		for k := range samples {
+			raw := int16(le.Uint16(data[k*size : k*size+2]))
+			if samples[k] = s.value(float64(raw)); raw == math.MinInt16 {
+				samples[k] = math.NaN()
+			}
+		}
+	case Binary32:
+		for k := range samples {
+			raw := int32(le.Uint32(data[k*size:]))
+			if samples[k] = s.value(float64(raw)); raw == math.MinInt32 {
+				samples[k] = math.NaN()
+			}
+		}
+	default:
+		for k := range samples {
+			samples[k] = s.value(float64(math.Float32frombits(le.Uint32(data[k*size:]))))
+		}
+	}
+}
+
+func blank(line []byte) bool { return len(bytes.Trim(line, " \t,\x00\x1a")) == 0 }
+
+func (r *records) readLine() error {
+	line, err := r.lines.Next()
+	if err != nil || blank(line) {
+		return err
+	}
+	cut := func() error {
+		return fmt.Errorf("the data is cut short in mid-record: line %d, record %d, has no end", r.lines.Number, r.count+1)
+	}
+	fields, want := bytes.Count(line, []byte(","))+1, 2+len(r.channels)
+	if r.lines.Unterminated && (fields < want || r.count+r.clock.skipped+1 < r.records) {
+		return cut()
+	}
+	if fields < want || bytes.Count(bytes.TrimRight(line, ", \t"), []byte(",")) >= want {
+		return fmt.Errorf("line %d of the data has %d fields, but a record of this configuration has %d", r.lines.Number, fields, want)
+	}
+	var lead [2]float64
+	row := len(r.rows.Stamps)
+	for i, at := 0, 0; i < want; i++ {
+		x, end := textscan.Number(line, skipBlanks(line, at), '.')
+		if end == skipBlanks(line, at) {
+			x = math.NaN()
+		}
+		if end = skipBlanks(line, end); end < len(line) && line[end] != ',' {
+			field, _, _ := bytes.Cut(line[at:], []byte(","))
+			if !bytes.EqualFold(bytes.TrimSpace(field), []byte("nan")) {
+				return fmt.Errorf("line %d of the data: field %d is %.40q, not a number", r.lines.Number, i+1, field)
+			}
+			end = at + len(field)
+		}
+		at = end + 1
+		if i < len(lead) {
+			lead[i] = x
+		} else {
+			r.rows.Values[i-2][row] = r.valueOf(i-2, x)
+		}
+	}
+	return r.stamp(int64(lead[0]), lead[1])
+}
+
+func skipBlanks(line []byte, at int) int {
+	for at < len(line) && (line[at] == ' ' || line[at] == '\t') {
+		at++
+	}
+	return at
+}
+
+// valueOf scales what an ASCII record holds for channel c. A marker well inside the declared range is a value.
+func (r *records) valueOf(c int, raw float64) float64 {
+	switch {
+	case c >= len(r.scales) && (raw == 0 || raw == 1):
+		return raw
+	case c >= len(r.scales), raw == missingASCII && r.scales[c].max <= raw+1, raw == missingASCII1991 && r.scales[c].max <= raw+1:
+		return math.NaN()
+	}
+	return r.scales[c].value(raw)
+}

@@ -1,0 +1,228 @@
+package csv
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/leu/leu/internal/units"
+)
+
+// labVIEWTitle begins the title row of a LabVIEW file.
+const labVIEWTitle = "X_Value"
+
+// The keys under which instruments state things, in lower case and without blanks or underscores.
+var (
+	rateKeys = []string{"samplerate", "samplingrate", "samplingfrequency", "rate", "abtastrate"}
+	stepKeys = []string{"sampleinterval", "samplinginterval", "deltax", "hresolution", "increment", "xincrement", "deltat", "dt"}
+	unitKeys = []string{"verticalunits", "yunitlabel", "vunit", "units", "unit"}
+	nameKeys = []string{"tracename", "source"}
+)
+
+func keyOf(text string) string {
+	return strings.NewReplacer(" ", "", "_", "").Replace(strings.ToLower(text))
+}
+
+// A column is one that holds values.
+type column struct {
+	index      int
+	name, unit string
+	sparse     bool // no number at first, so it may be for remarks
+}
+
+// columns returns the columns that hold values, with the names and units that stand above them.
+func (t *table) columns() []column {
+	width := 0
+	for _, r := range t.data {
+		width = max(width, len(r.cells))
+	}
+	var all, filled []column
+	for i := range width {
+		numbers := t.count(i, kindNumber) + t.count(i, kindClock) + t.count(i, kindWord)
+		if t.count(i, kindText) > numbers || i < t.lead && t.lead >= 3 && t.data[0].keyed {
+			continue
+		}
+		c := column{index: i, sparse: numbers*2 < len(t.data)}
+		if all = append(all, c); numbers > 0 {
+			filled = append(filled, c)
+		}
+	}
+	names, unitRow := t.titles(filled)
+	var columns []column
+	for _, c := range all {
+		c.name, c.unit = strings.ReplaceAll(names.text(c.index), `""`, `"`), strings.Trim(unitRow.text(c.index), "()[] ")
+		notes := slices.Contains([]string{"", "comment", "start", "increment", "xvalue"}, keyOf(c.name))
+		if notes && !slices.ContainsFunc(filled, func(f column) bool { return f.index == c.index }) {
+			continue
+		}
+		columns = append(columns, c)
+	}
+	return columns
+}
+
+// titles finds the rows that name the columns and give their units. Either may be empty.
+func (t *table) titles(columns []column) (names, unitRow row) {
+	if r, ok := t.setting(nameKeys[:1]); ok {
+		r.cells = append([][]byte{nil}, r.cells[1:]...)
+		return r, row{}
+	}
+	tries := 3
+	for _, r := range slices.Backward(t.preamble) {
+		titled, known := 0, 0
+		for _, c := range columns {
+			if text := r.text(c.index); text != "" {
+				titled++
+				if isUnit(text) {
+					known++
+				}
+			}
+		}
+		switch {
+		case r.empty():
+		case unitRow.cells == nil && titled > 0 && (known == titled || titled > 1 && isUnit(r.text(columns[0].index)) && known*2 > titled):
+			unitRow = r
+		case titled*2 >= len(columns) && titled >= min(len(columns)-1, 2) && titled > 0 && !isSetting(r) &&
+			len(r.cells) > columns[len(columns)-1].index && (!r.comment || len(r.cells) == len(t.data[0].cells)):
+			return r, unitRow
+		default:
+			if tries--; tries == 0 {
+				return row{}, unitRow
+			}
+		}
+	}
+	return row{}, unitRow
+}
+
+func isUnit(text string) bool {
+	base, _ := units.Parse(text)
+	return base != "" || units.None(text) && text != "1" || strings.EqualFold(text, "sequence") ||
+		strings.Contains("([", text[:1]) && strings.Contains(")]", text[len(text)-1:])
+}
+
+func isSetting(r row) bool {
+	key := keyOf(r.text(0))
+	return strings.Contains(key, ":") || strings.HasPrefix(key, "sep=") || slices.Contains(slices.Concat(rateKeys, stepKeys, unitKeys), key)
+}
+
+// setting returns the row that begins with one of the keys.
+func (t *table) setting(keys []string) (row, bool) {
+	for _, r := range slices.Concat(t.preamble, t.data[:min(len(t.data), 20)]) {
+		if len(r.cells) > 1 && slices.Contains(keys, keyOf(r.text(0))) {
+			return r, true
+		}
+	}
+	return row{}, false
+}
+
+var (
+	bracketed    = regexp.MustCompile(`^(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\)|(?:/| in )\s*(\pL+))$`)
+	channelsLine = regexp.MustCompile(`^Channels \(\d+/\d+\): (.*)`) // sigrok
+)
+
+// splitUnit takes the unit out of a title such as "red_u [V]", "Channel 1 (V)" or "U / mV".
+func splitUnit(title string) (name, unit string) {
+	m := bracketed.FindStringSubmatch(title)
+	if m == nil {
+		return title, ""
+	}
+	unit = strings.TrimSpace(m[2] + m[3] + m[4])
+	if base, _ := units.Parse(unit); base == "" && (m[4] != "" || len(m[3]) > 5) || strings.Trim(unit, "0123456789") == "" && unit != "" {
+		return title, ""
+	}
+	return m[1], unit
+}
+
+// describe completes the channels' names and units from the settings and the titles.
+func (t *table) describe(channels []column) {
+	unitRow, _ := t.setting(unitKeys)
+	nameRow, _ := t.setting(nameKeys)
+	var listed []string
+	for _, r := range t.preamble {
+		if m := channelsLine.FindStringSubmatch(r.line()); m != nil {
+			listed = strings.Fields(m[1])
+		}
+	}
+	stated := slices.DeleteFunc(strings.Split(unitRow.joined("\n"), "\n")[1:], func(s string) bool { return s == "" })
+	for i := range channels {
+		c := &channels[i]
+		switch {
+		case c.unit != "":
+		case len(stated) == len(channels):
+			c.unit = stated[i]
+		case unitRow.text(c.index) != "" && c.index > 0:
+			c.unit = unitRow.text(c.index)
+		default:
+			c.name, c.unit = splitUnit(c.name)
+		}
+		if name, unit := splitUnit(c.name); unit == c.unit && !t.labVIEW() {
+			c.name = name
+		}
+		switch {
+		case c.name != "":
+		case len(listed) == len(channels):
+			c.name = listed[i]
+		case len(channels) == 1:
+			c.name = nameRow.text(1)
+		}
+	}
+}
+
+func (t *table) labVIEW() bool {
+	return slices.ContainsFunc(t.preamble, func(r row) bool { return r.text(0) == labVIEWTitle })
+}
+
+func (r row) line() string { return r.joined(" ") }
+
+func (r row) joined(by string) string {
+	texts := make([]string, len(r.cells))
+	for i := range texts {
+		texts[i] = r.text(i)
+	}
+	return strings.Join(texts, by)
+}
+
+// statement matches "Samplerate: 12 MHz", "Sample Interval CH1:0.000002", "Sample rate (Hz) 2000" and the like.
+var statement = regexp.MustCompile(`^([\pL_ ]+?)\s*(?:[(\[]([^)\]]*)[)\]])?\s*[:= ]\s*(?:\pL\w*:)?([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([\pL/]*)`)
+
+var rateUnits = []string{"", "hz", "s/s", "sa/s", "sps"}
+
+// declaredRate returns the rate that the settings state, or 0.
+func (t *table) declaredRate() float64 {
+	var lines []string
+	for i, r := range slices.Concat(t.preamble, t.data[:min(len(t.data), 20)]) {
+		if at := slices.IndexFunc(r.cells, func(c []byte) bool { return string(c) == "Increment" }); at > 0 && i+1 < len(t.preamble) {
+			lines = append(lines, "Increment "+t.preamble[i+1].text(at)) // Rigol
+		} else if r.comment {
+			lines = append(lines, r.joined(string(rune(t.separator))))
+		} else if r.kind(0) == kindText {
+			lines = append(lines, r.line())
+		}
+	}
+	for _, line := range lines {
+		m := statement.FindStringSubmatch(line)
+		if m == nil {
+			continue
+		}
+		x, _ := parseNumber([]byte(strings.ReplaceAll(strings.TrimRight(m[3], ","), ",", ".")), '.')
+		key, unit := keyOf(m[1]), m[2]+m[4]
+		if _, scale := units.Parse(unit); x > 0 && slices.Contains(stepKeys, key) {
+			return roundRate(1 / (x * scale))
+		}
+		if x > 0 && slices.Contains(rateKeys, key) {
+			for prefix, scale := range map[string]float64{"k": 1e3, "m": 1e6, "g": 1e9} {
+				if rest, ok := strings.CutPrefix(strings.ToLower(unit), prefix); ok && slices.Contains(rateUnits, rest) {
+					x *= scale
+				}
+			}
+			return x
+		}
+	}
+	return 0
+}
+
+// roundRate removes what dividing adds to the last bits.
+func roundRate(rate float64) float64 {
+	rate, _ = strconv.ParseFloat(strconv.FormatFloat(rate, 'e', 13, 64), 64)
+	return rate
+}

@@ -1,0 +1,195 @@
+package csv
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/units"
+)
+
+// What a column is to the reader, unless it is a channel's number.
+const (
+	roleIgnored = -1 - iota
+	roleTime
+)
+
+// A layout is all that is needed to read the rows.
+type layout struct {
+	separator, mark byte
+	roles           []int // of each column, up to the last one that is read
+	width           int   // columns that the titles or the first rows have
+	channels        []column
+	firstLine       int
+
+	timing   timing
+	time     column
+	scale    float64 // seconds for each unit of the time column
+	declared float64 // the rate that the preamble states, or 0
+	start    time.Time
+
+	decimals int             // of the last column, if its first rows all have as many; or else 0
+	headings map[string]bool // the first cells of the preamble, which may come again
+}
+
+// A timing says what the time column holds.
+type timing int
+
+const (
+	untimed timing = iota
+	timedByNumber
+	timedByIndex
+	timedByClock
+)
+
+var (
+	timeTitle = regexp.MustCompile(`^(?:(?:elapsed|rel|relative)[ _.]*)?(?:x_value|x-axis|x|t|time|times|timestamp|date[ _/]?time|elapsed|zeit|czas|čas|temps|tiempo|tempo|tijd|tid|время|seconds?)` +
+		`(?:[ _]+(\pL+))?$`)
+	indexTitle = regexp.MustCompile(`^(?:#|n|no\.?|nr\.?|lp\.?|idx|index|sequence|samples?(?:[ _]?(?:no\.?|number|index))?|próbka)$`)
+)
+
+func findLayout(t *table, givenRate float64) (*layout, error) {
+	l := &layout{
+		separator: t.separator, mark: t.mark, firstLine: len(t.preamble) + 1,
+		declared: t.declaredRate(), scale: 1, headings: map[string]bool{},
+	}
+	for _, r := range t.preamble {
+		if r.kind(0) == kindText {
+			l.headings[r.text(0)] = true
+		}
+	}
+	columns := t.columns()
+	for i, c := range columns {
+		timing, scale := t.timingOf(c, i == 0 && len(columns) > 1)
+		if timing == untimed {
+			l.channels = append(l.channels, c)
+		} else if l.timing == untimed || l.timing == timedByIndex && timing != timedByIndex || l.timing == timedByClock && timing == timedByNumber {
+			l.timing, l.time, l.scale = timing, c, scale
+		}
+	}
+	if len(l.channels) == 0 || len(l.channels) > timebase.MaxChannels {
+		return nil, fmt.Errorf("line %d has %d columns of samples; the limits are 1 to %d", l.firstLine, len(l.channels), timebase.MaxChannels)
+	}
+	t.describe(l.channels)
+	if err := l.settleTiming(t, givenRate); err != nil {
+		return nil, err
+	}
+
+	last := l.channels[len(l.channels)-1].index
+	if l.timing != untimed {
+		last = max(last, l.time.index)
+	}
+	l.roles = slices.Repeat([]int{roleIgnored}, last+1)
+	for c, channel := range l.channels {
+		l.roles[channel.index] = c
+	}
+	if l.timing != untimed {
+		l.roles[l.time.index] = roleTime
+	}
+	l.width = commonest(t.data, func(r row) int { return len(r.cells) })
+	l.decimals = decimalsOf(t.data[0].text(last))
+	if slices.ContainsFunc(t.data[:len(t.data)-1], func(r row) bool { return decimalsOf(r.text(last)) != l.decimals }) || len(t.data) < 16 {
+		l.decimals = 0
+	}
+	return l, nil
+}
+
+func decimalsOf(number string) int {
+	if i := strings.LastIndexAny(number, ".,"); i >= 0 {
+		return len(number) - i - 1
+	}
+	return 0
+}
+
+// timingOf says whether a column tells the time, and in what unit. The first may do so without a title that says it.
+func (t *table) timingOf(c column, first bool) (timing, float64) {
+	name, unit := splitUnit(c.name)
+	name, unit = strings.ToLower(name), cmp.Or(c.unit, unit)
+	title := timeTitle.FindStringSubmatch(name)
+	if title != nil && title[1] != "" {
+		if base, _ := units.Parse(title[1]); base == "s" {
+			unit = cmp.Or(unit, title[1])
+		} else {
+			title = nil
+		}
+	}
+	base, scale := units.Parse(unit)
+	steps := t.steps(c.index)
+	rising := len(steps) > 0 && steps[len(steps)/10] >= 0 && steps[len(steps)-1] > 0
+	switch {
+	case t.count(c.index, kindClock)*2 > len(t.data):
+		return timedByClock, 1
+	case base == "V" || base == "A" || c.sparse:
+		return untimed, 0
+	case strings.EqualFold(unit, "sequence"), indexTitle.MatchString(name) && (rising || len(steps) == 0):
+		return timedByIndex, 1
+	case base == "s" && (first || rising || title != nil):
+		return timedByNumber, scale
+	case title != nil && (rising || len(name) > 1 || first && len(steps) == 0):
+		return timedByNumber, 1
+	case first && name == "" && rising && steps[len(steps)*3/4] <= 2*steps[len(steps)/4] && steps[len(steps)/4] > 0:
+		return timedByNumber, 1
+	}
+	return untimed, 0
+}
+
+// steps returns the differences between the first values of a column, sorted.
+func (t *table) steps(column int) []float64 {
+	var steps []float64
+	last := math.NaN()
+	for _, r := range t.data {
+		if x, ok := parseNumber([]byte(r.text(column)), cmp.Or(t.mark, '.')); ok {
+			if !math.IsNaN(x - last) {
+				steps = append(steps, x-last)
+			}
+			last = x
+		}
+	}
+	slices.Sort(steps)
+	return steps
+}
+
+// settleTiming weighs the time column against the rates that the file and the user state.
+func (l *layout) settleTiming(t *table, givenRate float64) error {
+	rate := cmp.Or(givenRate, l.declared)
+	steps := t.steps(l.time.index)
+	switch {
+	case slices.ContainsFunc(t.preamble, func(r row) bool { return r.comment && strings.Contains(r.line(), "libsigrok") }) && l.declared != 0:
+		l.timing = untimed // its times add up a truncated step
+	case l.timing == timedByClock:
+		first, _ := parseClock([]byte(t.data[0].text(l.time.index)))
+		l.start = first.instant()
+	case l.timing == timedByNumber && l.scale == 1 && rate != 0 && len(steps) > 0 && steps[len(steps)/2] == 1:
+		l.timing = timedByIndex
+	}
+	if l.timing == timedByIndex {
+		l.scale = 1 / rate
+	}
+	if rate == 0 && (l.timing == untimed || l.timing == timedByIndex) {
+		return errors.New("the file has no time column and states no sample rate; give it with --rate, or title the column \"time [s]\"")
+	}
+	return nil
+}
+
+// String says how the file is read.
+func (l *layout) String() string {
+	separator := map[byte]string{
+		'\t': "tabs", ';': "semicolons", ',': "commas", '|': "bars", blanks: "blanks", oneColumn: "one column",
+	}[l.separator]
+	if l.mark == ',' {
+		separator += " and decimal commas"
+	}
+	column := l.time.index + 1
+	return fmt.Sprintf("text with %s, samples from line %d, ", separator, l.firstLine) + map[timing]string{
+		untimed:       "no times",
+		timedByNumber: fmt.Sprintf("time in column %d in units of %g s", column, l.scale),
+		timedByIndex:  fmt.Sprintf("an index in column %d", column),
+		timedByClock:  fmt.Sprintf("time of day in column %d", column),
+	}[l.timing]
+}

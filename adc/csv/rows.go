@@ -1,0 +1,214 @@
+package csv
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/textscan"
+	"github.com/leu/leu/internal/timebase"
+)
+
+// rows reads the samples of a file whose layout is known.
+type rows struct {
+	*layout
+	lines     *textscan.Lines
+	head      [][]byte // lines that were read to find the layout
+	afterHead error
+	log       *timebase.Log
+
+	number    int64 // of the current line
+	precision textscan.Precision
+	clock     wallClock
+	footer    error // why a line was no row; it matters only if rows follow
+	skipped   int64 // the last line, if it was empty or a heading
+	cells     [][]byte
+	out       timebase.Rows
+	view      adc.Block
+	err       error
+}
+
+func (r *rows) begin(l *layout) {
+	r.layout, r.head, r.number = l, r.head[l.firstLine-1:], int64(l.firstLine-1)
+	r.out = timebase.NewRows(len(l.channels))
+}
+
+func (r *rows) next() (line []byte, err error) {
+	r.number++
+	switch {
+	case len(r.head) > 0:
+		line, r.head = r.head[0], r.head[1:]
+		return line, nil
+	case r.afterHead != nil:
+		return nil, r.afterHead
+	}
+	return r.lines.Next()
+}
+
+func (r *rows) read() (timebase.Rows, error) {
+	r.out.Stamps = r.out.Stamps[:0]
+	for r.err == nil && len(r.out.Stamps) < cap(r.out.Stamps) {
+		line, err := r.next()
+		last := r.lines.Unterminated && len(r.head) == 0
+		switch {
+		case errors.Is(err, io.EOF) && r.footer != nil:
+			r.log.Warnf("the text after the samples is ignored: %v", r.footer)
+			r.err = err
+		case err != nil:
+			r.err = err
+		case last || r.footer != nil || r.skipped != 0 || !r.readPlain(line):
+			r.err = r.readCells(line, last)
+		}
+	}
+	if len(r.out.Stamps) == 0 {
+		return timebase.Rows{}, r.err
+	}
+	r.view = timebase.Slice(r.view, r.out.Values, 0, len(r.out.Stamps))
+	return timebase.Rows{Values: r.view, Stamps: r.out.Stamps}, nil
+}
+
+// readPlain reads a row of bare numbers in one pass. It reports false for any other line.
+func (r *rows) readPlain(line []byte) bool {
+	row, at := len(r.out.Stamps), 0
+	separator, mark, values := r.separator, cmp.Or(r.mark, '\n'), r.out.Values
+	stamp := timebase.Stamp{Place: r.number}
+	for _, role := range r.roles {
+		for at < len(line) && line[at] == ' ' {
+			at++
+		}
+		x, end := textscan.Number(line, at, mark)
+		if end < len(line) && line[end] != separator || end == at && (role != roleIgnored || at >= len(line)) {
+			return false
+		}
+		if role >= 0 {
+			values[role][row] = x
+		} else if role == roleTime {
+			if r.timing == timedByClock || math.IsInf(x, 0) {
+				return false
+			}
+			stamp.Time, stamp.Resolution = x*r.scale, r.precision.Resolution(line[at:end])*r.scale
+		}
+		at = end + 1
+	}
+	if at < len(line) && r.width <= len(r.roles) {
+		return false
+	}
+	r.out.Stamps = append(r.out.Stamps, stamp)
+	return true
+}
+
+// readCells reads any line. The last one is the file's, and has no end.
+func (r *rows) readCells(line []byte, last bool) error {
+	r.cells = split(r.cells[:0], line, r.separator)
+	filled := len(r.cells)
+	for filled > 0 && len(r.cells[filled-1]) == 0 {
+		filled--
+	}
+	if filled == 0 || isComment(line, r.separator) || r.headings[string(r.cells[0])] {
+		if r.timing == untimed && r.skipped == 0 {
+			r.skipped = r.number
+		}
+		return nil
+	}
+	stamp, err := r.parseCells(filled)
+	switch {
+	case err != nil && r.isText():
+		r.footer = cmp.Or(r.footer, err)
+		return nil
+	case r.footer != nil:
+		return r.footer
+	case last && (err != nil || r.cutInLastCell()):
+		return fmt.Errorf("the file is cut short in mid-record: line %d has no end", r.number)
+	case err != nil:
+		return err
+	case r.skipped != 0:
+		r.log.Warnf("line %d holds no samples; the file has no times, so the rows on both sides are taken to follow each other", r.skipped)
+		r.skipped = 0
+	}
+	r.out.Stamps = append(r.out.Stamps, stamp)
+	return nil
+}
+
+// isText reports whether the line begins with a word, as a remark or a row of totals does.
+func (r *rows) isText() bool {
+	first := r.cells[slices.IndexFunc(r.cells, func(c []byte) bool { return len(c) > 0 })]
+	return kindOf(first) == kindText && !bytes.ContainsAny(first[:1], "0123456789+-.,\x00") && !bytes.HasPrefix(first, []byte(`"`))
+}
+
+func (r *rows) cutInLastCell() bool {
+	cell := r.cells[min(len(r.roles), len(r.cells))-1]
+	return len(r.cells) <= len(r.roles) && r.decimals > 0 && kindOf(cell) != kindWord && decimalsOf(string(cell)) < r.decimals ||
+		r.decimals > 0 && string(cell) == "-"
+}
+
+func (r *rows) parseCells(filled int) (timebase.Stamp, error) {
+	stamp := timebase.Stamp{Place: r.number}
+	if filled > r.width && filled > len(r.roles) && kindOf(r.cells[filled-1]) == kindNumber {
+		return stamp, fmt.Errorf("line %d has %d columns, but the rows before it have %d", r.number, filled, r.width)
+	}
+	for i, role := range r.roles {
+		if role == roleIgnored {
+			continue
+		}
+		var cell []byte
+		sparse := role >= 0 && r.channels[role].sparse
+		if i < len(r.cells) {
+			cell = r.cells[i]
+		} else if !sparse {
+			return stamp, fmt.Errorf("line %d has %d of the %d columns; is the file cut short?", r.number, len(r.cells), len(r.roles))
+		}
+		if role == roleTime {
+			if !r.parseTime(cell, &stamp) {
+				return stamp, r.badCell(i, "a time")
+			}
+			continue
+		}
+		x, ok := r.parseValue(cell)
+		if !ok {
+			x, ok = parseWord(cell)
+		}
+		if !ok && !sparse {
+			return stamp, r.badCell(i, "a number")
+		} else if !ok {
+			x = math.NaN()
+		}
+		r.out.Values[role][len(r.out.Stamps)] = x
+	}
+	return stamp, nil
+}
+
+// parseValue reads a number. The first decimal mark that the file shows is its own.
+func (r *rows) parseValue(cell []byte) (float64, bool) {
+	if i := bytes.LastIndexAny(cell, ".,"); r.mark == 0 && i >= 0 && kindOf(cell) == kindNumber {
+		r.mark = cell[i]
+	}
+	return parseNumber(cell, cmp.Or(r.mark, '.'))
+}
+
+func (r *rows) parseTime(cell []byte, stamp *timebase.Stamp) bool {
+	if r.timing == timedByClock {
+		reading, ok := parseClock(cell)
+		if ok {
+			stamp.Time, stamp.Resolution = r.clock.seconds(reading), reading.resolution
+		}
+		return ok
+	}
+	x, ok := r.parseValue(cell)
+	if ok {
+		stamp.Time, stamp.Resolution = x*r.scale, r.precision.Resolution(cell)*r.scale
+	}
+	return ok && !math.IsInf(x, 0)
+}
+
+func (r *rows) badCell(i int, wanted string) error {
+	if _, ok := parseNumber(r.cells[i], otherMark(r.mark)); ok && r.mark != 0 && bytes.ContainsAny(r.cells[i], ".,") {
+		return fmt.Errorf("line %d, column %d: %.40q is ambiguous, since the file's decimal mark is %q; save it with one mark and no thousands separator",
+			r.number, i+1, r.cells[i], r.mark)
+	}
+	return fmt.Errorf("line %d, column %d: %.40q is not %s; mend or delete it", r.number, i+1, r.cells[i], wanted)
+}

@@ -1,0 +1,248 @@
+// Package capture opens and writes recordings in any of the formats beneath adc.
+package capture
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/leu/leu/adc"
+	"github.com/leu/leu/adc/comtrade"
+	"github.com/leu/leu/adc/csv"
+	"github.com/leu/leu/adc/wav"
+	"github.com/leu/leu/internal/timebase"
+)
+
+// Options guide the reading of a capture. The zero value suits most files.
+type Options struct {
+	Rate     float64      // replaces the file's own rate, or stands in for none
+	Encoding string       // the code page of text that is not Unicode
+	Warn     func(string) // is told, with the file's name, what is odd about it
+	Stdin    io.Reader    // what "-" reads; nil for standard input
+
+	// Progress is told of bytes as they are read. They add up to [Size].
+	Progress func(bytes int64)
+
+	// Recorded sees the samples as the file holds them, before gaps are filled
+	// with NaN and several rates are brought to one.
+	Recorded func(adc.Block)
+}
+
+// A Capture is an [adc.Source] whose errors name its file.
+type Capture struct {
+	Name string // the path, or "standard input"
+	How  string // its format, and how it is read
+
+	src     adc.Source
+	format  adc.Format
+	observe func(adc.Block)
+	files   []io.Closer
+}
+
+// Open finds a file's format by its content, and failing that by its extension.
+// Either file of a COMTRADE pair may be named. The path "-" is standard input.
+func Open(path string, opts Options) (*Capture, error) {
+	c := &Capture{Name: path}
+	if path == "-" {
+		c.Name = "standard input"
+	}
+	if err := c.open(path, opts); err != nil {
+		c.Close()
+		return nil, c.named(err)
+	}
+	return c, nil
+}
+
+// Format describes the samples.
+func (c *Capture) Format() adc.Format { return c.format }
+
+// Read returns the next samples.
+func (c *Capture) Read() (adc.Block, error) {
+	block, err := c.src.Read()
+	if err != nil {
+		return nil, c.named(err)
+	}
+	if c.observe != nil {
+		c.observe(block)
+	}
+	return block, nil
+}
+
+// MeanRate returns the rate over the samples read so far, which follows a drifting clock.
+func (c *Capture) MeanRate() float64 {
+	if timed, ok := c.src.(interface{ MeanRate() float64 }); ok {
+		return timed.MeanRate()
+	}
+	return c.format.Rate
+}
+
+// Close closes the files.
+func (c *Capture) Close() (err error) {
+	for _, f := range c.files {
+		err = errors.Join(err, f.Close())
+	}
+	c.files = nil
+	return err
+}
+
+func (c *Capture) named(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.EOF
+	}
+	if pathErr, ok := err.(*fs.PathError); ok && pathErr.Path == c.Name { //nolint:errorlint // a wrapped one has more to say
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", c.Name, err)
+}
+
+type reader interface {
+	adc.Source
+	fmt.Stringer
+}
+
+func (c *Capture) open(path string, opts Options) error {
+	read := adc.ReadOptions{Rate: opts.Rate, Encoding: opts.Encoding, Recorded: opts.Recorded}
+	if opts.Warn != nil {
+		read.Warn = func(text string) { opts.Warn(c.Name + ": " + text) }
+	}
+	if opts.Rate != 0 {
+		if err := timebase.CheckRate(opts.Rate); err != nil {
+			return err
+		}
+	}
+	r, err := c.newReader(path, opts, read)
+	if err != nil {
+		return err
+	}
+	c.src, c.format, c.How = r, r.Format(), r.String()
+	if opts.Rate != 0 {
+		c.format.Rate = opts.Rate
+	}
+	return nil
+}
+
+func (c *Capture) newReader(path string, opts Options, read adc.ReadOptions) (reader, error) {
+	in, err := c.openFile(path, opts)
+	if err != nil {
+		return nil, err
+	}
+	head, _ := in.Peek(44) // no WAV header is shorter, so a live stream is not kept waiting
+	switch ext := extension(path); {
+	case wav.Detect(head) || len(head) < 12 && bytes.HasPrefix(head, []byte("RIFF")):
+		r, err := wav.NewReader(in)
+		if err == nil {
+			r.Warn, c.observe = read.Warn, read.Recorded
+		}
+		return r, err
+	case comtrade.DetectCFF(head) || ext == ".cff":
+		return comtrade.NewCFFReader(in, read)
+	case ext == ".cfg" || ext == ".dat" && sibling(path, ".cfg") != "":
+		return c.newPairReader(path, in, opts, read)
+	case len(head) == 0:
+		return nil, errors.New("the file is empty")
+	default:
+		if err := refuseForeign(head, ext); err != nil {
+			return nil, err
+		}
+		return csv.NewReader(in, read)
+	}
+}
+
+func (c *Capture) newPairReader(path string, in io.Reader, opts Options, read adc.ReadOptions) (reader, error) {
+	other := partner(path)
+	if other == "" {
+		return nil, fmt.Errorf("its samples are missing: there is no %s.dat beside it", filepath.Base(stem(path)))
+	}
+	second, err := c.openFile(other, opts)
+	if err != nil {
+		return nil, err
+	}
+	if extension(path) == ".dat" {
+		c.Name = other // a record goes by its .cfg, whose lines the messages count
+		return comtrade.NewReader(second, in, read)
+	}
+	return comtrade.NewReader(in, second, read)
+}
+
+// refuseForeign names the formats that people try, and that cannot be read.
+func refuseForeign(head []byte, ext string) error {
+	for magic, advice := range map[string]string{
+		"PK\x03\x04":       "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+		"\xD0\xCF\x11\xE0": "an Excel workbook; save the sheet as CSV",
+		"TDSm":             "a TDMS file; export it as CSV or LVM",
+		"fLaC":             "a FLAC file; convert it to WAV",
+		"MATLAB":           "a MATLAB file; export it as CSV",
+	} {
+		if bytes.HasPrefix(head, []byte(magic)) {
+			return errors.New("this is " + advice)
+		}
+	}
+	switch {
+	case ext == ".wav":
+		return errors.New("not a WAV file: it does not begin with RIFF or RF64, and WAVE")
+	case ext == ".dat" && bytes.Contains(head, []byte{0, 0, 0}):
+		return errors.New("binary COMTRADE data cannot be read without its .cfg file, and there is none beside it")
+	}
+	return nil
+}
+
+// openFile returns the bytes of a file, unpacked if it is compressed.
+func (c *Capture) openFile(path string, opts Options) (*bufio.Reader, error) {
+	raw := opts.Stdin
+	if path != "-" {
+		f, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		raw, c.files = f, append(c.files, f)
+	} else if raw == nil {
+		raw = os.Stdin
+	}
+	if opts.Progress != nil {
+		raw = counter{raw, opts.Progress}
+	}
+	in := bufio.NewReader(raw)
+	head, err := in.Peek(3)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if string(head) != "\x1f\x8b\x08" {
+		return in, nil
+	}
+	unpacked, err := gzip.NewReader(in)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	return bufio.NewReader(&unpacker{r: unpacked}), nil
+}
+
+type counter struct {
+	r   io.Reader
+	add func(int64)
+}
+
+func (c counter) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.add(int64(n))
+	return n, err
+}
+
+type unpacker struct{ r io.Reader }
+
+func (u *unpacker) Read(p []byte) (int, error) {
+	n, err := u.r.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = damaged(err)
+	}
+	return n, err
+}
+
+func damaged(err error) error {
+	return errors.New("the compressed file is cut short or damaged: " + err.Error())
+}
