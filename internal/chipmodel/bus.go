@@ -1,4 +1,4 @@
-// Package chipmodel holds models of the converter chips, written from their
+// Package chipmodel holds models of the converter chips and the I2S line, written from their
 // datasheets, for testing the drivers. They share no code with them.
 package chipmodel
 
