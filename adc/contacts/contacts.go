@@ -13,6 +13,9 @@ import (
 	"github.com/leu/leu/internal/sampleclock"
 )
 
+// Max is the most lines that the kernel reads at once.
+const Max = 64
+
 const (
 	ownRate  = 1000 // samples a second, without a converter
 	pollTime = 5 * time.Millisecond
@@ -52,10 +55,10 @@ type Dev struct {
 	sampled time.Duration // up to when, without a converter
 }
 
-// New returns a source for up to 64 contacts, in the order of the lines.
+// New returns a source for up to [Max] contacts, in the order of the lines.
 func New(lines Lines, contacts []Contact, opts Opts) (*Dev, error) {
-	if len(contacts) == 0 || len(contacts) > 64 {
-		return nil, fmt.Errorf("contacts: there may be 1 to 64, not %d", len(contacts))
+	if len(contacts) == 0 || len(contacts) > Max {
+		return nil, fmt.Errorf("contacts: there may be 1 to %d, not %d", Max, len(contacts))
 	}
 	d := &Dev{lines: lines, contacts: slices.Clone(contacts), beside: opts.Beside, clock: sampleclock.OrSystem(opts.Clock)}
 	d.format.Rate = ownRate
@@ -79,7 +82,7 @@ func (d *Dev) Read() (adc.Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	levels, err := d.lines.Read(math.MaxUint64 >> (64 - len(d.contacts)))
+	levels, err := d.lines.Read(math.MaxUint64 >> (Max - len(d.contacts)))
 	if err != nil {
 		return nil, fmt.Errorf("contacts: %w", err)
 	}
