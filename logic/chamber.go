@@ -1,0 +1,114 @@
+package logic
+
+import (
+	"time"
+
+	"github.com/leu/leu/sinterface"
+)
+
+// State is what a chamber is doing.
+type State uint8
+
+// A chamber is Unknown only for the moment after start-up.
+const (
+	Unknown State = iota
+	Off
+	On
+	Flashing
+	Faulty
+)
+
+func (s State) String() string { return [...]string{"UNKNOWN", "OFF", "ON", "FLASH", "FAULTY"}[s] }
+
+// So many disturbances within a second are a chattering contact.
+const chatter = 4
+
+// never is before any time, and far from overflowing.
+const never = time.Duration(-1 << 62)
+
+// A chamber tells ON, OFF, FLASH and FAULTY from the movements of its lamp.
+type chamber struct {
+	lamp
+	flasher flasher
+	state   State
+
+	moved        time.Duration          // when the lamp last did
+	timed        bool                   // its phase began at a true edge, and not at start-up or in a fault
+	disturbances [chatter]time.Duration // the latest, newest first
+
+	fault   Cause         // why it is Faulty
+	faultAt time.Duration // when that was last seen
+}
+
+func newChamber() chamber {
+	return chamber{disturbances: [chatter]time.Duration{never, never, never, never}}
+}
+
+// step reports whether the lamp took a new level.
+func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level) bool {
+	was, since := c.level, c.edge
+	movement := c.lamp.step(now, measured, r.confirm)
+	switch movement {
+	case moved:
+		c.endPhase(r, now, was, since)
+	case disturbed:
+		c.disturb(now)
+		// One that comes just when the flasher is due is a phase, cut to a stub by a change of aspect.
+		if c.state == Flashing && c.moved == c.edge && r.valid(c.flasher.last().then(was == sinterface.Lit, since, c.deviation)) {
+			c.moved = c.deviation
+		}
+	}
+	switch {
+	case !c.known:
+	case c.level == sinterface.Defective:
+		c.fail(DefectiveLevel, c.edge)
+	case now-c.disturbances[chatter-1] <= time.Second:
+		c.fail(Chatter, c.disturbances[0])
+	case c.state == Flashing || c.state == Faulty:
+		// Both last until the lamp rests, so that a flashing lamp does not mend in every dark phase.
+		if c.certain(now)-max(c.moved, c.faultAt) > r.longestStill {
+			c.state = c.resting()
+		}
+	default:
+		c.state = c.resting()
+	}
+	return movement == moved
+}
+
+// endPhase judges the phase that an edge has just ended.
+func (c *chamber) endPhase(r *rules, now time.Duration, was sinterface.Level, since time.Duration) {
+	timed := c.timed
+	c.moved, c.timed = c.edge, was != sinterface.Defective
+	if !timed || was == sinterface.Defective || c.level == sinterface.Defective {
+		c.flasher = flasher{}
+		return
+	}
+	if c.edge-since < r.shortest {
+		c.disturb(now)
+	}
+	if c.flasher.phase(r, was == sinterface.Lit, since, c.edge) {
+		c.fail(BadFlasher, c.edge)
+	} else if r.valid(c.flasher.last()) {
+		c.state = Flashing
+	}
+}
+
+func (c *chamber) disturb(now time.Duration) {
+	copy(c.disturbances[1:], c.disturbances[:])
+	c.disturbances[0] = now
+}
+
+// fail keeps the first cause of a fault, which the later ones follow from.
+func (c *chamber) fail(cause Cause, at time.Duration) {
+	if c.state != Faulty {
+		c.state, c.fault = Faulty, cause
+	}
+	c.faultAt = at
+}
+
+func (c *chamber) resting() State {
+	if c.level == sinterface.Lit {
+		return On
+	}
+	return Off
+}

@@ -1,0 +1,170 @@
+package logic
+
+import (
+	"time"
+
+	"github.com/leu/leu/sinterface"
+)
+
+// A Signal follows the lamps of one signal.
+type Signal struct {
+	change    change
+	automaton automaton
+	verdict   Verdict
+
+	started    bool
+	entered    int           // the proved aspect that the automaton has taken in, or None
+	provedTill time.Duration // when the lamps last proved an aspect
+	faultTill  time.Duration // when they were last at fault
+	unlisted   Reason        // a step outside the automaton, at this step
+}
+
+// A Verdict names the aspect whose telegram the lamps justify.
+type Verdict struct {
+	Aspect int // an index into the table's aspects, or None for the fallback
+	Reason Reason
+}
+
+// New returns a signal that has seen no lamps yet, and so gives the fallback.
+// With an empty memory it accepts any aspect first.
+func New(t *Table, m Memory) (*Signal, error) {
+	r, err := newRules(t)
+	if err != nil {
+		return nil, err
+	}
+	s := &Signal{
+		change:    change{rules: r, possible: make([]*row, 0, len(r.rows)), command: None, proved: None, mixtureAt: never},
+		verdict:   Verdict{None, Reason{Cause: StartUp, rules: r}},
+		entered:   None,
+		faultTill: never,
+	}
+	for range t.Chambers {
+		s.change.chambers = append(s.change.chambers, newChamber())
+	}
+	s.automaton, err = newAutomaton(r, m)
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Step takes a level for each chamber, every [sinterface.Step]. It reports
+// whether there is news: a chamber's state, the verdict or its cause, or an unlisted step.
+func (s *Signal) Step(now time.Duration, levels []sinterface.Level) (news bool) {
+	c := &s.change
+	if !s.started {
+		s.start(now)
+	}
+	var moved lamps
+	faulty := None
+	for i := range c.chambers {
+		chamber := &c.chambers[i]
+		state := chamber.state
+		if chamber.step(c.rules, now, levels[i]) {
+			moved |= 1 << i
+			if c.lit &^= 1 << i; chamber.level == sinterface.Lit {
+				c.lit |= 1 << i
+			}
+		}
+		if chamber.state == Faulty && faulty == None {
+			faulty = i
+		}
+		news = news || chamber.state != state
+	}
+	c.follow(now, moved)
+
+	aspect, cause := s.verdict.Aspect, s.verdict.Reason.Cause
+	s.consultAutomaton()
+	s.decide(now, faulty)
+	return news || s.verdict.Aspect != aspect || s.verdict.Reason.Cause != cause || s.unlisted.Cause == Unlisted
+}
+
+func (s *Signal) start(now time.Duration) {
+	s.started, s.provedTill = true, now
+	s.change.begin(now)
+	for i := range s.change.chambers {
+		chamber := &s.change.chambers[i]
+		chamber.edge, chamber.since = now, now
+	}
+}
+
+// consultAutomaton shows it each new proof, also one made while the lamps are not yet believed.
+func (s *Signal) consultAutomaton() {
+	proved, from := s.change.proved, s.automaton.last
+	s.unlisted.Cause = StartUp
+	if proved != s.entered && proved != None && s.automaton.enter(proved) {
+		s.unlisted = Reason{Cause: Unlisted, rules: s.change.rules, from: from, to: proved}
+	}
+	s.entered = proved
+}
+
+// decide applies the four rules.
+func (s *Signal) decide(now time.Duration, faulty int) {
+	c := &s.change
+	if c.proved != None {
+		s.provedTill = now
+	}
+	switch {
+	// Rule 3: doubt ends in the fallback.
+	case faulty != None:
+		s.fail(now, s.chamberReason(faulty))
+	case c.settled && len(c.possible) == 0:
+		s.fail(now, s.reason(NoAspect))
+	case now-s.provedTill > c.patience:
+		s.fail(now, s.reason(NotProved))
+
+	// Rule 4: the automaton.
+	case s.automaton.barred && s.unlisted.Cause == Unlisted:
+		s.verdict = Verdict{None, s.unlisted}
+	case s.automaton.barred:
+		if c.proved != None && s.verdict.Reason.Cause != Unlisted {
+			s.verdict = Verdict{None, s.reason(AwaitingStop)}
+		}
+
+	// Rule 2: only proof permits.
+	case c.proved != None:
+		if now-s.faultTill > c.Timing.Recovery && !s.believes(c.proved) {
+			s.verdict = Verdict{c.proved, s.reason(Proved)}
+		}
+
+	// Rule 1: suspicion is enough to restrict.
+	case c.settled:
+		s.restrict(c.safeFor(s.verdict.Aspect), s.reason(Suspected))
+	default:
+		if chamber, ok := c.stopLampLights(); ok {
+			why := s.reason(StopLamp)
+			why.Chamber = chamber
+			s.restrict(c.stop, why)
+		}
+	}
+}
+
+func (s *Signal) believes(aspect int) bool {
+	return s.verdict.Aspect == aspect && s.verdict.Reason.Cause == Proved
+}
+
+// restrict can only move the verdict towards stop.
+func (s *Signal) restrict(aspect int, why Reason) {
+	aspect = s.change.meet(s.verdict.Aspect, aspect)
+	if aspect != s.verdict.Aspect || s.believes(aspect) {
+		s.verdict = Verdict{aspect, why}
+	}
+}
+
+// fail gives the fallback, and starts the recovery time anew. It keeps the reason of a fault that goes on.
+func (s *Signal) fail(now time.Duration, why Reason) {
+	goesOn := s.verdict.Aspect == None && now-s.faultTill <= s.change.steadyProof+s.change.Timing.Recovery
+	if !goesOn || why.Cause < s.verdict.Reason.Cause {
+		s.verdict = Verdict{None, why}
+	}
+	s.faultTill = now
+}
+
+func (s *Signal) reason(cause Cause) Reason {
+	return Reason{Cause: cause, rules: s.change.rules, lit: s.change.lit, to: s.change.proved}
+}
+
+func (s *Signal) chamberReason(i int) Reason {
+	chamber := &s.change.chambers[i]
+	return Reason{Cause: chamber.fault, Chamber: i, rules: s.change.rules, period: chamber.flasher.last()}
+}

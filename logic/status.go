@@ -1,0 +1,56 @@
+package logic
+
+// Verdict returns the aspect whose telegram the lamps justify, and why.
+func (s *Signal) Verdict() Verdict { return s.verdict }
+
+// Unlisted returns the step outside the automaton that the last [Signal.Step] found, if it found one.
+func (s *Signal) Unlisted() (Reason, bool) { return s.unlisted, s.unlisted.Cause == Unlisted }
+
+// Memory returns what the automaton knows.
+func (s *Signal) Memory() Memory { return s.automaton.memory() }
+
+// Possible appends to dst the aspects that the lamps could be showing. During a changeover that is any of them.
+func (s *Signal) Possible(dst []int) []int {
+	c, last := &s.change, None
+	add := func(row *row) {
+		if row.aspect != last && c.offered(row) {
+			dst, last = append(dst, row.aspect), row.aspect
+		}
+	}
+	for _, row := range c.possible {
+		add(row)
+	}
+	for i := 0; !c.settled && i < len(c.rows); i++ {
+		add(&c.rows[i])
+	}
+	return dst
+}
+
+// ChamberStatus is what a chamber is doing.
+type ChamberStatus struct {
+	State       State
+	Hertz, Fill float64 // of the last period, while Flashing
+	Fault       Reason  // while Faulty
+}
+
+// Chamber returns the status of one of the table's chambers.
+func (s *Signal) Chamber(i int) ChamberStatus {
+	chamber := &s.change.chambers[i]
+	status := ChamberStatus{State: chamber.state}
+	switch p := chamber.flasher.last(); {
+	case chamber.state == Faulty:
+		status.Fault = s.chamberReason(i)
+	case chamber.state == Flashing && p.whole():
+		status.Hertz, status.Fill = p.hertz(), p.fill()
+	}
+	return status
+}
+
+// Expect says which aspect the interlocking commands, or None. It matters only
+// to an aspect marked OnCommand, which the lamps can show while it is expected.
+func (s *Signal) Expect(aspect int) {
+	c := &s.change
+	if c.command = aspect; aspect != None && c.Aspects[aspect].OnCommand && c.proved == None && c.settled {
+		c.settled, c.possible = false, c.possible[:0]
+	}
+}

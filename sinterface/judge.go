@@ -1,0 +1,126 @@
+package sinterface
+
+import (
+	"math"
+	"time"
+)
+
+// judge sets the level of a lamp from its measurement.
+func (s *sensor) judge(r *Reading, now time.Duration) {
+	s.fed = false
+	dark := s.Lamp.Dark.contains(&r.Measurement)
+	for i := range s.Lamp.Lit {
+		state := &s.Lamp.Lit[i]
+		if dark || !feeds(state.Window, &r.Measurement) {
+			s.fedSince[i] = notFed
+			continue
+		}
+		if s.fed = true; s.fedSince[i] == notFed {
+			s.fedSince[i] = now
+		}
+		if s.luminosity != AnyLuminosity && state.Luminosity != AnyLuminosity && state.Luminosity != s.luminosity {
+			continue
+		}
+		// A state that fits as it is comes before one that fits by grace of the inrush.
+		if lit(state.Window, &r.Measurement, false) {
+			if r.Level != Lit || r.Inrush {
+				r.Level, r.State, r.Inrush = Lit, state, false
+			}
+		} else if r.Level != Lit && now-s.fedSince[i] < s.Lamp.Inrush && lit(state.Window, &r.Measurement, true) {
+			r.Level, r.State, r.Inrush = Lit, state, true
+		}
+	}
+	if dark {
+		r.Level = Dark
+	}
+	// A channel that no window looks at must still deliver.
+	if s.missing(&r.Measurement) || math.IsInf(r.Voltage, 0) || math.IsInf(r.Current, 0) && !r.Inrush {
+		r.fail(outsideWindows)
+	}
+}
+
+func (c *Circuit) missing(m *Measurement) bool {
+	return c.Voltage != Unwired && math.IsNaN(m.Voltage) || c.Current != Unwired && math.IsNaN(m.Current)
+}
+
+// feeds reports whether a filament is being heated: the inrush counts from when
+// this begins. A filament also cools while its voltage stays and its current is broken.
+func feeds(w Window, m *Measurement) bool {
+	for _, l := range w {
+		switch x := m.Of(l.Quantity); l.Quantity {
+		case Voltage:
+			if !l.Contains(x) {
+				return false
+			}
+		case Current, Power:
+			if x < l.Min/2 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func lit(w Window, m *Measurement, inrush bool) bool {
+	for _, l := range w {
+		switch x := m.Of(l.Quantity); {
+		case l.Contains(x):
+		case l.Quantity == Frequency && math.IsNaN(x): // not found yet; the search is bounded
+		case inrush && (l.Quantity == Current || l.Quantity == Power) && x > l.Max:
+		case inrush && l.Quantity == Phase: // a cold filament shifts it
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// compareResistors makes a reading defective unless the second measuring resistor agrees with the first.
+func (s *sensor) compareResistors(r *Reading, v *view) {
+	r.second = s.period.rms(v.last(s.SecondCurrent, s.period.samples))
+	noise, _ := s.Lamp.Dark.Limit(Current)
+	switch larger := max(r.Current, r.second); {
+	case r.Level == Defective:
+	case math.IsInf(larger, 0):
+		// One of them may clip a little before the other.
+		if limit, _ := s.Lamp.Lit[0].Window.Limit(Current); !r.Inrush || min(r.Current, r.second) <= limit.Max {
+			r.fail(resistorsDiffer)
+		}
+	case !(math.Abs(r.Current-r.second) <= max(s.Lamp.Agreement*larger, noise.Max)):
+		r.fail(resistorsDiffer)
+	}
+}
+
+// readContact reads a contact by its RMS, like a lamp. A bouncing one is
+// therefore defective for a moment, which the logic layer takes as a disturbance.
+func (s *sensor) readContact(r *Reading, v *view) {
+	c := s.Contact
+	position := func(channel int) Level {
+		switch x := v.mains.rms(v.last(channel, v.mains.samples)); {
+		case c.Open.Contains(x):
+			return Dark
+		case c.Closed.Contains(x):
+			return Lit
+		}
+		return Defective
+	}
+	reference := position(c.Reference)
+	validation := reference
+	if c.Wiring != Single {
+		validation = position(c.Validation)
+	}
+	level := Dark
+	if (reference == Lit) != c.Inverted {
+		level = Lit
+	}
+	switch {
+	case reference == Defective || validation == Defective:
+		r.fail(contactUnclear)
+	case (reference == validation) == (c.Wiring == Antivalent):
+		r.fail(pairDisturbed)
+	case s.Lamp == nil:
+		r.Level = level
+	case r.Level != Defective && r.Level != level:
+		r.fail(contactDisagrees)
+	}
+}
