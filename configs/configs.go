@@ -1,0 +1,102 @@
+// Package configs loads configurations, and holds those that come with leu.
+//
+// Loading keeps line numbers, runs the checker's rules, and reports every
+// mistake at once. docs/configuration.md describes the format.
+package configs
+
+import (
+	"embed"
+	"fmt"
+	"slices"
+
+	"github.com/leu/leu/internal/check"
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/yamlfile"
+)
+
+// Shipped holds the configurations that come with leu, such as "pl-entry-signal.yaml".
+//
+//go:embed *.yaml
+var Shipped embed.FS
+
+// A Config is a configuration that has been checked. It does not change, and
+// is safe for concurrent use. Its methods are:
+//
+//	Name() string         the name that the file gives the site
+//	Inputs() []adc.Input  the channels that an encoder needs, for adc.Select
+//	Fingerprint() string  the SHA-256 of its meaning
+//	Findings() []Finding  what the checker found, by line
+//	Err() error           the errors among them; with any, no encoder can be made
+type Config = site.Config
+
+// A Finding has a Severity ("error", "warning" or "note"), a Rule, a Line, a Message and a Remedy.
+type Finding = site.Finding
+
+// Load reads a configuration. The path "-" is standard input. Its error lists every mistake.
+func Load(path string) (*Config, error) {
+	return sound(Examine(path))
+}
+
+// Parse is [Load] for a file's content. The name is for messages.
+func Parse(name string, data []byte) (*Config, error) {
+	return sound(examine(yamlfile.Parse(name, data)))
+}
+
+// Examine is [Load] for a checker: it fails only if the file is not YAML within the limits, and leaves mistakes to the findings.
+func Examine(path string) (*Config, error) {
+	return examine(yamlfile.Load(path))
+}
+
+func sound(c *Config, err error) (*Config, error) {
+	if err == nil {
+		err = c.Err()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func examine(file *yamlfile.File, err error) (*Config, error) {
+	if err != nil {
+		return nil, err
+	}
+	s := readSite(file.Root())
+	s.File = file.Name
+	var findings []Finding
+	for _, m := range file.Mistakes() {
+		findings = append(findings, Finding{Severity: site.Error, Rule: "format", Line: m.Line, Message: m.Message, Remedy: m.Remedy})
+	}
+	findings = append(findings, check.Run(s)...)
+	slices.SortStableFunc(findings, func(a, b Finding) int { return a.Line - b.Line })
+	return site.NewConfig(s, findings), nil
+}
+
+// The format of configuration that this release writes, and the newest that it reads.
+const format = 1
+
+// Limits on a configuration, beside those of its YAML.
+const (
+	maxChannels  = 20_000
+	maxLampTypes = 1000
+	maxLitStates = 16
+	maxSignals   = 1000
+	maxFlashes   = 8
+	maxAspects   = 256
+	maxPatterns  = 16
+)
+
+func readSite(root yamlfile.Node) *site.Site {
+	m := root.Map("format", "name", "channels", "lamp_types", "signals", "balise_groups")
+	if n := m.Need("format"); n.Present() && n.Int() != format {
+		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", format))
+	}
+	s := &site.Site{
+		Name:      m.Get("name").Name(),
+		Channels:  readList(m.Get("channels"), maxChannels, readChannel),
+		LampTypes: readList(m.Get("lamp_types"), maxLampTypes, readLampType),
+		Signals:   readList(needItems(m, "signals"), maxSignals, readSignal),
+	}
+	s.Groups = readGroups(m.Get("balise_groups"))
+	return s
+}

@@ -1,0 +1,69 @@
+// Package check finds the mistakes in a configuration that would otherwise be found on the track.
+//
+// Each rule is a small named analyzer. It must bear a site with any other
+// mistake, and say nothing that merely follows from one.
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/leu/leu/internal/site"
+)
+
+// A Rule looks for one kind of mistake.
+type Rule struct {
+	Name     string
+	Severity site.Severity
+	Finds    string // what it reports, for the manual
+	run      func(*pass)
+}
+
+// Rules are in the order of the layers.
+var Rules = slices.Concat(nameRules, physicalRules, logicRules, dataRules)
+
+// Run applies every rule.
+func Run(s *site.Site) []site.Finding {
+	p := &pass{Site: s}
+	for _, p.rule = range Rules {
+		p.rule.run(p)
+	}
+	return p.findings
+}
+
+// A pass is one rule's look at a site.
+type pass struct {
+	*site.Site
+	rule     Rule
+	findings []site.Finding
+}
+
+func (p *pass) report(line int, remedy, format string, args ...any) {
+	p.findings = append(p.findings, site.Finding{Severity: p.rule.Severity, Rule: p.rule.Name, Line: line, Message: fmt.Sprintf(format, args...), Remedy: remedy})
+}
+
+func eachSignal(run func(*pass, *site.Signal)) func(*pass) {
+	return func(p *pass) {
+		for i := range p.Signals {
+			run(p, &p.Signals[i])
+		}
+	}
+}
+
+func eachLampType(run func(*pass, *site.LampType)) func(*pass) {
+	return func(p *pass) {
+		for i := range p.LampTypes {
+			run(p, &p.LampTypes[i])
+		}
+	}
+}
+
+func eachBalise(run func(*pass, *site.Balise)) func(*pass) {
+	return func(p *pass) {
+		for _, group := range p.Groups {
+			for i := range group.Balises {
+				run(p, &group.Balises[i])
+			}
+		}
+	}
+}

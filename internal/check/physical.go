@@ -1,0 +1,143 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/sinterface"
+)
+
+var physicalRules = []Rule{
+	{"window-reversed", site.Error, "a window whose lowest value is above its highest", reversedWindows},
+	{"window-overlap", site.Error, "windows by which one measurement is both dark and lit", overlappingWindows},
+	{"channel-used-twice", site.Error, "a channel that two chambers use, or one chamber twice", channelsUsedTwice},
+	{"channel-unit", site.Error, "a channel whose unit does not suit its use", channelUnits},
+	{"sensing", site.Error, "a chamber that lacks a channel which its lamp type needs, or senses nothing", sensing},
+}
+
+func eachContact(p *pass, run func(name string, c *site.Contact)) {
+	for _, s := range p.Signals {
+		for _, c := range s.Chambers {
+			if c.Contact != nil {
+				run(c.Name, c.Contact)
+			}
+		}
+	}
+}
+
+func reversedWindows(p *pass) {
+	const remedy = "write the lowest value first"
+	eachLampType(func(p *pass, t *site.LampType) {
+		limits := slices.Clone(t.Dark)
+		for _, state := range t.Lit {
+			limits = append(limits, state.Window...)
+		}
+		for i, l := range limits {
+			if l.Min > l.Max && slices.Index(limits, l) == i {
+				p.report(l.Line, remedy, "lamp type %s: the %s window %s is reversed", t.Name, l.Quantity, l.Limit)
+			}
+		}
+	})(p)
+	eachContact(p, func(name string, c *site.Contact) {
+		if c.Open.Min > c.Open.Max || c.Closed.Min > c.Closed.Max {
+			p.report(c.Line, remedy, "%s: a window of the contact is reversed", name)
+		}
+	})
+}
+
+func overlap(a, b sinterface.Limit) bool { return max(a.Min, b.Min) <= min(a.Max, b.Max) }
+
+func overlappingWindows(p *pass) {
+	const remedy = "leave a gap between the dark and the lit window"
+	eachLampType(func(p *pass, t *site.LampType) {
+		for _, state := range t.Lit {
+			// The frequency does not tell them apart: it counts as 0 whenever the lamp seems dark.
+			compared, apart := false, false
+			for _, dark := range t.Dark {
+				if lit, ok := state.Window.Limit(dark.Quantity); ok && dark.Quantity < sinterface.Frequency {
+					compared, apart = true, apart || !overlap(dark.Limit, lit.Limit)
+				}
+			}
+			if compared && !apart {
+				p.report(state.Window[0].Line, remedy, "lamp type %s: one measurement can be both dark and lit", t.Name)
+			}
+		}
+	})(p)
+	eachContact(p, func(name string, c *site.Contact) {
+		if overlap(c.Open, c.Closed) {
+			p.report(c.Line, "leave a gap between open_v and closed_v", "%s: one voltage can be both an open and a closed contact", name)
+		}
+	})
+}
+
+func channelsUsedTwice(p *pass) {
+	users := map[string]string{}
+	for _, s := range p.Signals {
+		for _, c := range s.Chambers {
+			user := c.Name + " of signal " + s.Name
+			for _, channel := range c.Channels() {
+				if first, used := users[channel.Name]; used {
+					p.report(channel.Line, "give each use its own channel", "channel %s is used by %s and by %s", channel.Name, first, user)
+				}
+				users[channel.Name] = user
+			}
+		}
+	}
+}
+
+func channelUnits(p *pass) {
+	channels := site.Indexes(p.Channels)
+	names := map[string]string{"V": "in V", "A": "in A", "": "digital"}
+	want := func(unit string, refs ...site.Ref) {
+		for _, r := range refs {
+			if i, ok := channels[r.Name]; ok && r.Name != "" && p.Channels[i].Unit != unit {
+				p.report(r.Line, "correct the channel's unit, or name another; a contact read in V needs open_v and closed_v",
+					"channel %s is %s, but is used as one that is %s", r.Name, names[p.Channels[i].Unit], names[unit])
+			}
+		}
+	}
+	for _, s := range p.Signals {
+		for _, c := range s.Chambers {
+			want("V", c.Voltage)
+			want("A", c.Current, c.SecondCurrent)
+		}
+	}
+	eachContact(p, func(_ string, c *site.Contact) {
+		if c.Analog {
+			want("V", c.Channels()...)
+		} else {
+			want("", c.Channels()...)
+		}
+	})
+}
+
+func sensing(p *pass) {
+	for _, t := range p.LampTypes {
+		if !t.Limits(sinterface.Voltage) && !t.Limits(sinterface.Current) && !t.Limits(sinterface.Power) {
+			p.report(t.Line, "give it voltage_v, current_ma or power_w", "lamp type %s has no window that tells dark from lit", t.Name)
+		}
+	}
+	for _, s := range p.Signals {
+		for _, c := range s.Chambers {
+			chamberSensing(p, &c)
+		}
+	}
+}
+
+func chamberSensing(p *pass, c *site.Chamber) {
+	t := site.Find(p.LampTypes, c.Type.Name)
+	switch measured := len(c.Channels()) > len(c.Contact.Channels()); {
+	case c.Type.Name == "" && measured:
+		p.report(c.Line, "give it a type", "chamber %s has channels but no lamp type to judge them by", c.Name)
+	case c.Type.Name == "" && c.Contact == nil:
+		p.report(c.Line, "give it a type and its channels, or a contact", "chamber %s senses nothing", c.Name)
+	case t != nil && c.Type.Name != "":
+		both := t.Limits(sinterface.Power) || t.Limits(sinterface.Phase)
+		if c.Voltage.Name == "" && (both || t.Limits(sinterface.Voltage)) {
+			p.report(c.Line, "add voltage: CHANNEL", "chamber %s has no voltage channel, which lamp type %s needs", c.Name, t.Name)
+		}
+		if c.Current.Name == "" && (both || t.Limits(sinterface.Current) || c.SecondCurrent.Name != "") {
+			p.report(c.Line, "add current: CHANNEL", "chamber %s has no current channel, which lamp type %s needs", c.Name, t.Name)
+		}
+	}
+}

@@ -1,0 +1,39 @@
+package site
+
+import "github.com/leu/leu/telegrams/subset036"
+
+// A Group is the balises that a train reads as one message.
+type Group struct {
+	ID
+	Balises []Balise
+}
+
+// A Balise is switched by the encoder, or has a fixed telegram.
+type Balise struct {
+	ID
+	Signal    Ref       `json:",omitzero"`
+	Telegrams []Choice  `json:",omitempty"`
+	Fallback  *Telegram `json:",omitzero"` // what the encoder sends when it trusts no aspect
+	Default   *Telegram `json:",omitzero"` // what the balise sends by itself when the cable is silent
+	Fixed     *Telegram `json:",omitzero"`
+}
+
+// Switched reports whether the encoder drives the balise.
+func (b *Balise) Switched() bool { return b.Fixed == nil }
+
+// A Choice is the telegram for one aspect of the balise's signal.
+type Choice struct {
+	ID       // the name is the aspect's, unless the telegram has its own
+	Aspect   Ref
+	Telegram *Telegram
+}
+
+// A Telegram is shaped and verified. One that could not be read is nil.
+type Telegram struct {
+	Line     int
+	UserData subset036.UserData
+	Shaped   subset036.Telegram
+}
+
+// MarshalText gives the shaped bits, however the telegram was written.
+func (t *Telegram) MarshalText() ([]byte, error) { return []byte(t.Shaped.String()), nil }

@@ -1,0 +1,139 @@
+package site
+
+import (
+	"slices"
+
+	"github.com/leu/leu/logic"
+	"github.com/leu/leu/sinterface"
+)
+
+// A Signal is its chambers and the aspects that they show.
+type Signal struct {
+	ID
+	Timing      logic.Timing
+	TimingLine  int     `json:"-"`
+	Flashes     []Flash `json:",omitempty"`
+	Transitions logic.Transitions
+	StartAny    bool `json:",omitzero"` // the service need not wait for a stop aspect after a start
+	Chambers    []Chamber
+	Aspects     []Aspect
+}
+
+// A Flash is one flash rate. A signal's only one needs no name.
+type Flash struct {
+	ID
+	logic.Flash
+}
+
+// A Chamber is one lamp of a signal, and how it is sensed.
+type Chamber struct {
+	ID
+	Type          Ref      `json:",omitzero"`
+	Voltage       Ref      `json:",omitzero"`
+	Current       Ref      `json:",omitzero"`
+	SecondCurrent Ref      `json:",omitzero"`
+	Contact       *Contact `json:",omitzero"`
+	Colour        string   `json:"-"` // for drawing: a CSS colour word or #hex; may be empty
+}
+
+// A Contact is a relay contact, or a pair of them.
+type Contact struct {
+	Line         int `json:"-"`
+	Wiring       sinterface.Wiring
+	Reference    Ref
+	Validation   Ref  `json:",omitzero"`
+	Analog       bool `json:",omitzero"` // it is read as a voltage, and not from a digital channel
+	Open, Closed sinterface.Limit
+	Inverted     bool `json:",omitzero"`
+}
+
+// Channels returns those that the contact uses. A nil contact uses none.
+func (c *Contact) Channels() []Ref {
+	if c == nil {
+		return nil
+	}
+	return given(c.Reference, c.Validation)
+}
+
+// Channels returns those that the chamber uses.
+func (c *Chamber) Channels() []Ref {
+	return append(given(c.Voltage, c.Current, c.SecondCurrent), c.Contact.Channels()...)
+}
+
+func given(refs ...Ref) []Ref {
+	return slices.DeleteFunc(refs, func(r Ref) bool { return r.Name == "" })
+}
+
+// An Aspect is what a signal can tell the driver.
+type Aspect struct {
+	ID
+	Patterns []Pattern
+
+	Stop bool `json:",omitzero"`
+	// MostRestrictive takes the place of Stop on a signal that cannot order one.
+	MostRestrictive bool `json:",omitzero"`
+
+	DegradesTo Ref   `json:",omitzero"`
+	Next       []Ref `json:",omitempty"` // sorted
+}
+
+// A Pattern is one way of showing an aspect. The chambers that it does not name are OFF.
+type Pattern struct {
+	Line     int        `json:"-"`
+	Steady   []Ref      `json:",omitempty"` // sorted
+	Flashing []Flashing `json:",omitempty"` // sorted
+}
+
+// Flashing is a chamber that flashes, and at which of the signal's rates. Without one it is the first.
+type Flashing struct {
+	Chamber Ref
+	Rate    Ref `json:",omitzero"`
+}
+
+// Restricts reports whether the aspect is one in which degradation ends.
+func (a *Aspect) Restricts() bool { return a.Stop || a.MostRestrictive }
+
+// CannotStop reports whether the signal is a distant one or a repeater.
+func (s *Signal) CannotStop() bool {
+	return slices.ContainsFunc(s.Aspects, func(a Aspect) bool { return a.MostRestrictive })
+}
+
+// StopAspect returns the aspect in which every degradation ends, or nil.
+func (s *Signal) StopAspect() *Aspect {
+	for i := range s.Aspects {
+		if s.Aspects[i].Restricts() {
+			return &s.Aspects[i]
+		}
+	}
+	return nil
+}
+
+// Degraded returns the aspect to which a degrades: nil for the stop aspect, and for an unknown name.
+func (s *Signal) Degraded(a *Aspect) *Aspect {
+	if a.DegradesTo.Name != "" {
+		if to := Find(s.Aspects, a.DegradesTo.Name); to != a || !a.Restricts() {
+			return to
+		}
+		return nil
+	}
+	if stop := s.StopAspect(); stop != a {
+		return stop
+	}
+	return nil
+}
+
+// Cells returns a pattern as a row of the truth table. It leaves out unknown chambers.
+func (s *Signal) Cells(p Pattern) logic.Pattern {
+	cells := slices.Repeat(logic.Pattern{{State: logic.Off}}, len(s.Chambers))
+	for _, chamber := range p.Steady {
+		if i := Index(s.Chambers, chamber.Name); i >= 0 {
+			cells[i].State = logic.On
+		}
+	}
+	for _, f := range p.Flashing {
+		if i := Index(s.Chambers, f.Chamber.Name); i >= 0 {
+			cells[i] = logic.Cell{State: logic.Flashing, Flash: max(0, Index(s.Flashes, f.Rate.Name))}
+		}
+	}
+	return cells
+}
