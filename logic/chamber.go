@@ -45,9 +45,9 @@ func newChamber() chamber {
 }
 
 // step reports whether the lamp took a new level.
-func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level) bool {
+func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, confirm time.Duration) bool {
 	was, since := c.level, c.edge
-	movement := c.lamp.step(now, measured, r.confirm)
+	movement := c.lamp.step(now, measured, confirm)
 	switch movement {
 	case moved:
 		c.endPhase(r, now, was, since)

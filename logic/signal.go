@@ -51,6 +51,20 @@ func New(t *Table, m Memory) (*Signal, error) {
 // Step takes a level for each chamber, every [sinterface.Step]. It reports
 // whether there is news: a chamber's state, the verdict or its cause, or an unlisted step.
 func (s *Signal) Step(now time.Duration, levels []sinterface.Level) (news bool) {
+	return s.step(now, levels, s.change.confirm)
+}
+
+// Stall is a [Signal.Step] at which the samples are known to have stopped. Every
+// chamber is FAULTY at once, however long a disturbance may be.
+func (s *Signal) Stall(now time.Duration) (news bool) {
+	var defective [MaxChambers]sinterface.Level
+	for i := range s.change.chambers {
+		s.change.chambers[i].crossed = false
+	}
+	return s.step(now, defective[:], 0)
+}
+
+func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time.Duration) (news bool) {
 	c := &s.change
 	if !s.started {
 		s.start(now)
@@ -60,7 +74,7 @@ func (s *Signal) Step(now time.Duration, levels []sinterface.Level) (news bool) 
 	for i := range c.chambers {
 		chamber := &c.chambers[i]
 		state := chamber.state
-		if chamber.step(c.rules, now, levels[i]) {
+		if chamber.step(c.rules, now, levels[i], confirm) {
 			moved |= 1 << i
 			if c.lit &^= 1 << i; chamber.level == sinterface.Lit {
 				c.lit |= 1 << i

@@ -1,6 +1,9 @@
 package site
 
-import "github.com/leu/leu/telegrams/subset036"
+import (
+	"github.com/leu/leu/telegrams"
+	"github.com/leu/leu/telegrams/subset036"
+)
 
 // A Group is the balises that a train reads as one message.
 type Group struct {
@@ -20,6 +23,24 @@ type Balise struct {
 
 // Switched reports whether the encoder drives the balise.
 func (b *Balise) Switched() bool { return b.Fixed == nil }
+
+// TelegramNames returns the names of all that the encoder may send the balise.
+func (b *Balise) TelegramNames() []string {
+	return append(Names(b.Telegrams), telegrams.FallbackName)
+}
+
+// SwitchedBalises returns the balises that the encoder drives, group after group.
+func (s *Site) SwitchedBalises() []*Balise {
+	var balises []*Balise
+	for _, group := range s.Groups {
+		for i := range group.Balises {
+			if b := &group.Balises[i]; b.Switched() {
+				balises = append(balises, b)
+			}
+		}
+	}
+	return balises
+}
 
 // A Choice is the telegram for one aspect of the balise's signal.
 type Choice struct {

@@ -73,17 +73,12 @@ func (s *Signal) Table() *logic.Table {
 func (s *Site) Balises() ([]telegrams.Balise, error) {
 	signals := Indexes(s.Signals)
 	var balises []telegrams.Balise
-	for _, group := range s.Groups {
-		for _, b := range group.Balises {
-			if !b.Switched() {
-				continue
-			}
-			balise, err := s.balise(&b, signals[b.Signal.Name])
-			if err != nil {
-				return nil, fmt.Errorf("balise %s: %w", b.Name, err)
-			}
-			balises = append(balises, balise)
+	for _, b := range s.SwitchedBalises() {
+		balise, err := s.balise(b, signals[b.Signal.Name])
+		if err != nil {
+			return nil, fmt.Errorf("balise %s: %w", b.Name, err)
 		}
+		balises = append(balises, balise)
 	}
 	return balises, nil
 }

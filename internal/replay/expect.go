@@ -1,0 +1,97 @@
+package replay
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/leu/leu"
+)
+
+// An Interval lists the telegrams that a balise may be sent from one time until just before another.
+type Interval struct {
+	Line     int
+	From, To time.Duration
+	Balise   string
+	Allowed  []string
+	What     string
+}
+
+// Expectations is a [Sink] that compares the telegrams with intervals.
+type Expectations struct {
+	file      string
+	intervals []Interval
+	sent      map[string][]sending
+	elapsed   time.Duration
+}
+
+type sending struct {
+	from     time.Duration
+	telegram string
+	reason   leu.Reason
+}
+
+// NewExpectations returns the sink for the intervals of a file.
+func NewExpectations(file string, intervals []Interval) *Expectations {
+	return &Expectations{file: file, intervals: intervals, sent: map[string][]sending{}}
+}
+
+// Take notes the telegrams.
+func (x *Expectations) Take(events []leu.Event) error {
+	for _, e := range events {
+		if e.Kind == leu.TelegramEvent {
+			x.sent[e.Balise] = append(x.sent[e.Balise], sending{e.Time, e.Telegram.Name(), e.Reason})
+		}
+	}
+	return nil
+}
+
+// End notes the length of the run.
+func (x *Expectations) End(elapsed time.Duration) error {
+	x.elapsed = elapsed
+	return nil
+}
+
+// Len returns the number of intervals.
+func (x *Expectations) Len() int { return len(x.intervals) }
+
+// Times in a table are rounded, so its last interval may end a little after the samples.
+const endTolerance = 20 * time.Millisecond
+
+// Misses describes each interval that was not met.
+func (x *Expectations) Misses() []string {
+	var misses []string
+	for _, in := range x.intervals {
+		if miss := x.miss(in); miss != "" {
+			what := fmt.Sprintf("from %.3f s to %.3f s", in.From.Seconds(), in.To.Seconds())
+			if in.What != "" {
+				what += " (" + in.What + ")"
+			}
+			misses = append(misses, fmt.Sprintf("%s:%d: %s %s may carry %s, but %s", x.file, in.Line, what, in.Balise, strings.Join(in.Allowed, " or "), miss))
+		}
+	}
+	return misses
+}
+
+func (x *Expectations) miss(in Interval) string {
+	sent := x.sent[in.Balise]
+	next, _ := slices.BinarySearchFunc(sent, in.From, func(s sending, t time.Duration) int {
+		if s.from <= t {
+			return -1
+		}
+		return 1
+	})
+	for _, s := range sent[max(0, next-1):] {
+		if max(s.from, in.From) >= in.To {
+			break
+		}
+		if !slices.Contains(in.Allowed, s.telegram) {
+			return fmt.Sprintf("it was sent %s from %.3f s: %s", s.telegram, s.from.Seconds(), s.reason)
+		}
+	}
+	if in.To > x.elapsed+endTolerance {
+		return fmt.Sprintf("the samples end at %.3f s", x.elapsed.Seconds())
+	}
+	return ""
+}

@@ -1,0 +1,73 @@
+package leu
+
+import (
+	"time"
+
+	"github.com/leu/leu/logic"
+	"github.com/leu/leu/sinterface"
+	"github.com/leu/leu/telegrams"
+)
+
+// Status is an encoder at its last step, in the order of the configuration. It shares nothing that changes.
+type Status struct {
+	Time    time.Duration
+	Signals []SignalStatus
+	Balises []BaliseStatus // the switched ones
+}
+
+// SignalStatus is one signal of a [Status].
+type SignalStatus struct {
+	Name     string
+	Aspect   string // whose telegrams are sent; empty for the fallback
+	Proved   bool   // the lamps prove that aspect; otherwise it is a restriction
+	Reason   Reason
+	Possible []string // the aspects that the lamps could be showing
+	Memory   logic.Memory
+	Chambers []ChamberStatus
+}
+
+// ChamberStatus is one chamber of a [SignalStatus].
+type ChamberStatus struct {
+	Name                  string
+	State                 logic.State
+	Reading               sinterface.Reading
+	FlashHertz, FlashFill float64 // while it flashes
+	Fault                 Reason  // while it is FAULTY
+}
+
+// BaliseStatus is one balise of a [Status].
+type BaliseStatus struct {
+	Name     string
+	Telegram *telegrams.Telegram
+	Reason   Reason
+}
+
+// Status returns a snapshot. Unlike [Encoder.Feed], it allocates.
+func (e *Encoder) Status() Status {
+	status := Status{Time: e.now}
+	for i := range e.signals {
+		status.Signals = append(status.Signals, e.signals[i].status(e.physical))
+	}
+	for _, b := range e.balises {
+		status.Balises = append(status.Balises, BaliseStatus{b.Name, b.sent, b.reason})
+	}
+	return status
+}
+
+func (s *signal) status(physical *sinterface.Interface) SignalStatus {
+	status := SignalStatus{
+		Name:   s.name,
+		Aspect: s.aspectName(s.verdict.Aspect),
+		Proved: s.verdict.Reason.Cause == logic.Proved,
+		Reason: s.reason,
+		Memory: s.logic.Memory(),
+	}
+	for _, aspect := range s.logic.Possible(nil) {
+		status.Possible = append(status.Possible, s.aspectName(aspect))
+	}
+	for i, c := range s.chambers {
+		now := s.logic.Chamber(i)
+		status.Chambers = append(status.Chambers, ChamberStatus{s.table.Chambers[i], c.state, physical.Latest(s.first + i), now.Hertz, now.Fill, c.fault})
+	}
+	return status
+}
