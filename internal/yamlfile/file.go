@@ -40,6 +40,7 @@ type File struct {
 	root     *yaml.Node
 	mistakes []Mistake
 	seen     map[Mistake]bool // an alias repeats its anchor's mistakes
+	failures int
 }
 
 // Load reads and parses a file. The path "-" is standard input.
@@ -138,7 +139,11 @@ func (f *File) Err() error {
 	return errors.New(strings.Join(lines, "\n"))
 }
 
+// Failures counts the mistakes so far, repeated ones too. It tells whether one part of a file was read cleanly.
+func (f *File) Failures() int { return f.failures }
+
 func (f *File) add(m Mistake) {
+	f.failures++
 	if !f.seen[m] {
 		f.seen[m] = true
 		f.mistakes = append(f.mistakes, m)

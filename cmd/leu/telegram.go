@@ -1,0 +1,192 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/leu/leu/internal/telegramfile"
+	"github.com/leu/leu/telegrams/subset036"
+)
+
+func init() { commands = append(commands, newTelegramCommand) }
+
+func newTelegramCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "telegram",
+		Short: "Shape, decode, encode, check, compare and receive Eurobalise telegrams",
+		Long: `Work with Eurobalise telegrams.
+
+An INPUT is a file, - for standard input, or a telegram itself. Without one,
+standard input is read. A file has a telegram on each line, as user data or
+shaped, in hex, base64 or the fields form; or it has packets in YAML.
+
+A bad line is reported with its number, and the others are still done.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(newShapeCommand(), newUnshapeCommand(), newVerifyCommand(), newEncodeCommand(),
+		newDecodeCommand(), newLintCommand(), newDiffCommand(), newReceiveCommand())
+	return cmd
+}
+
+// A workbench feeds the telegrams of a command's inputs to its work, and keeps score.
+type workbench struct {
+	cmd      *cobra.Command
+	out      *bufio.Writer
+	format   telegramfile.Format
+	unusable int
+	wrong    bool
+}
+
+func newWorkbench(cmd *cobra.Command) *workbench {
+	return &workbench{cmd: cmd, out: bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10), format: telegramfile.Auto}
+}
+
+// A foundTelegram is an entry and the input that it is from.
+type foundTelegram struct {
+	telegramfile.Entry
+	input string
+}
+
+func (f foundTelegram) where() string {
+	if f.Line == 0 {
+		return f.input
+	}
+	return fmt.Sprintf("%s:%d", f.input, f.Line)
+}
+
+// wrongTelegram is a telegram that could be read, and is at fault itself.
+type wrongTelegram struct{ error }
+
+// run does the work for each telegram, and returns the command's result.
+func (w *workbench) run(inputs []string, work func(foundTelegram) error) error {
+	w.each(inputs, work)
+	return w.finish()
+}
+
+func (w *workbench) each(inputs []string, work func(foundTelegram) error) {
+	w.entries(inputs, 0, func(f foundTelegram) bool {
+		err := f.Err
+		if err == nil {
+			err = work(f)
+		}
+		if err != nil {
+			w.report(f.where(), err)
+		}
+		_, err = w.out.Write(nil)
+		return err == nil
+	})
+}
+
+// entries yields what the inputs hold, bad lines too. skipped counts the arguments before them.
+func (w *workbench) entries(inputs []string, skipped int, yield func(foundTelegram) bool) {
+	if len(inputs) == 0 {
+		inputs = []string{"-"}
+	}
+	for i, input := range inputs {
+		in, name, err := w.open(input)
+		if err != nil {
+			f := foundTelegram{telegramfile.ParseLine(input), fmt.Sprintf("argument %d", skipped+i+1)}
+			if f.Err != nil && !telegramfile.IsLiteral(input) {
+				f.Err, f.input = fmt.Errorf("cannot be read: %w", err), input
+			}
+			yield(f)
+			continue
+		}
+		empty := true
+		for entry := range telegramfile.Read(flushFirst{in, w.out}, w.format) {
+			if empty = false; !yield(foundTelegram{entry, name}) {
+				break
+			}
+		}
+		if _ = in.Close(); empty {
+			yield(foundTelegram{telegramfile.Entry{Err: errors.New("no telegram in it")}, name})
+		}
+	}
+}
+
+func (w *workbench) open(input string) (in io.ReadCloser, name string, err error) {
+	if input == "-" {
+		if f, ok := w.cmd.InOrStdin().(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+			w.cmd.PrintErrln("Reading standard input; end with Ctrl-D.")
+		}
+		return io.NopCloser(w.cmd.InOrStdin()), "standard input", nil
+	}
+	in, err = os.Open(input)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return in, input, err
+}
+
+// flushFirst sends the results so far before it waits for more input, so that a command works in a pipe.
+type flushFirst struct {
+	io.Reader
+	out *bufio.Writer
+}
+
+func (f flushFirst) Read(p []byte) (int, error) {
+	_ = f.out.Flush() // the writer keeps its error for finish
+	return f.Reader.Read(p)
+}
+
+func (w *workbench) report(where string, err error) {
+	_, invalid := errors.AsType[*subset036.InvalidError](err)
+	if _, wrong := errors.AsType[wrongTelegram](err); wrong || invalid || errors.Is(err, telegramfile.ErrMismatch) {
+		w.wrong = true
+	} else {
+		w.unusable++
+	}
+	_ = w.out.Flush()
+	w.cmd.PrintErrf("%s: %v\n", where, err)
+}
+
+func (w *workbench) finish() error {
+	switch err := w.out.Flush(); {
+	case err != nil:
+		return fmt.Errorf("writing the results: %w", err)
+	case w.unusable == 1:
+		return errors.New("1 mistake in the input")
+	case w.unusable > 1:
+		return fmt.Errorf("%d mistakes in the input", w.unusable)
+	case w.wrong:
+		return errWrong
+	}
+	return nil
+}
+
+func (w *workbench) line(text string) {
+	_, _ = w.out.WriteString(text)
+	_ = w.out.WriteByte('\n')
+}
+
+// telegramFormat is a --format flag that takes one of a few words, the first by default.
+type telegramFormat struct {
+	choices []string
+	chosen  string
+}
+
+func addTelegramFormat(cmd *cobra.Command, usage string, choices ...string) *telegramFormat {
+	f := &telegramFormat{choices, choices[0]}
+	cmd.Flags().Var(f, "format", usage+": "+strings.Join(choices, ", "))
+	return f
+}
+
+func (f *telegramFormat) String() string { return f.chosen }
+func (f *telegramFormat) Type() string   { return "FORMAT" }
+
+func (f *telegramFormat) Set(text string) error {
+	if f.chosen = strings.ToLower(text); !slices.Contains(f.choices, f.chosen) {
+		return fmt.Errorf("use one of %s", strings.Join(f.choices, ", "))
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/leu/leu/internal/etcs"
+	"github.com/leu/leu/internal/etcs/lint"
+)
+
+// locatedFinding is a finding in JSON.
+type locatedFinding struct {
+	Input string `json:"input"`
+	Line  int    `json:"line,omitempty"`
+	lint.Finding
+}
+
+func newLintCommand() *cobra.Command {
+	var asGroup bool
+	cmd := &cobra.Command{
+		Use:   "lint [INPUT...]",
+		Short: "Hold telegrams against the engineering rules",
+		Long: `Hold each telegram against the rules of SUBSET-026 and SUBSET-040. With --group,
+the inputs are the telegrams that a train reads from one balise group, and the
+rules for a whole message apply too. The status is 1 with any error.`,
+	}
+	format := addTelegramFormat(cmd, "what to print", "text", "jsonl")
+	cmd.Flags().BoolVar(&asGroup, "group", false, "take the telegrams together, one for each balise of a group")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		w, count, linted := newWorkbench(cmd), map[lint.Severity]int{}, 0
+		show := func(found []foundTelegram, findings []lint.Finding) {
+			linted += len(found)
+			for _, finding := range findings {
+				f := found[finding.Telegram]
+				if count[finding.Severity]++; format.chosen == "text" {
+					fmt.Fprintf(w.out, "%s: %s\n", f.where(), finding)
+				} else {
+					_ = json.NewEncoder(w.out).Encode(locatedFinding{f.input, f.Line, finding}) // finish reports a failed write
+				}
+			}
+		}
+		var found []foundTelegram
+		var group []*etcs.Telegram
+		w.each(args, func(f foundTelegram) error {
+			t, err := f.decode()
+			switch {
+			case err != nil:
+				return err
+			case !asGroup:
+				show([]foundTelegram{f}, lint.Telegram(t))
+			case len(group) == 8:
+				return errors.New("a group has at most 8 balises; leave out --group to take each telegram alone")
+			default:
+				found, group = append(found, f), append(group, t)
+			}
+			return nil
+		})
+		show(found, lint.Group(group))
+		if format.chosen == "text" && linted > 0 {
+			fmt.Fprintf(w.out, "telegrams: %d, errors: %d, warnings: %d, notes: %d\n", linted, count[lint.Error], count[lint.Warning], count[lint.Note])
+		}
+		w.wrong = w.wrong || count[lint.Error] > 0
+		return w.finish()
+	}
+	return cmd
+}

@@ -1,0 +1,181 @@
+package telegramfile
+
+import (
+	"cmp"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/leu/leu/internal/etcs"
+	"github.com/leu/leu/telegrams/subset036"
+)
+
+// ParseLine reads one line: a telegram in hex or base64, user data and its
+// shaped form side by side, or the fields form. Other columns give its name.
+func ParseLine(line string) Entry {
+	line = uncomment(line)
+	if isFields(line) {
+		return parseFields(line)
+	}
+	var e Entry
+	cells := splitCells(line)
+	if !slices.ContainsFunc(cells, looksLikeBits) {
+		cells = []string{strings.Join(cells, " ")} // the commas stood between bytes, if anything
+	}
+	for _, cell := range cells {
+		if len(cells) > 1 && !looksLikeBits(cell) {
+			if e.Name == "" && e.User.Len()+e.Shaped.Len() == 0 {
+				e.Name = strings.ToValidUTF8(cell, "?")
+			}
+		} else if e.Err = e.take(cell); e.Err != nil {
+			break
+		}
+	}
+	return e
+}
+
+func uncomment(line string) string {
+	line, _, _ = strings.Cut(line, "#")
+	if line = strings.TrimSpace(line); strings.HasPrefix(line, "// ") { // without the blank it may be base64
+		return ""
+	}
+	return line
+}
+
+func splitCells(line string) (cells []string) {
+	for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return r == ';' || r == ',' || r == '\t' }) {
+		if cell = strings.TrimSpace(strings.Trim(strings.TrimSpace(cell), `"'`)); cell != "" {
+			cells = append(cells, cell)
+		}
+	}
+	return cells
+}
+
+func isFields(line string) bool {
+	name, _, found := strings.Cut(line, "=")
+	return found && len(name) < 30 && etcs.IsVariable(name)
+}
+
+func parseFields(line string) (e Entry) {
+	var t *etcs.Telegram
+	if t, e.Err = etcs.ParseFields(line); e.Err == nil {
+		e.User, e.Err = t.Encode()
+	}
+	return e
+}
+
+var headings = []string{"user_data", "user data", "user", "shaped", "deshaped", "unshaped", "telegram", "hex", "sep="}
+
+// isHeading reports whether a line names the columns of a table.
+func isHeading(line string) bool {
+	cells := splitCells(strings.ToLower(line))
+	return !slices.ContainsFunc(cells, looksLikeBits) &&
+		slices.ContainsFunc(cells, func(cell string) bool { return slices.Contains(headings, cell) })
+}
+
+var hexDigit = func() (is [256]bool) {
+	for _, c := range "0123456789abcdefABCDEFxX" { // x for 0x
+		is[c] = true
+	}
+	return is
+}()
+
+// mostlyHex tells hex, even with a slip of the finger, from base64 and from words.
+func mostlyHex(text string) bool {
+	other := 0
+	for _, c := range []byte(text) {
+		if !hexDigit[c] && c != ' ' {
+			other++
+		}
+	}
+	return other <= len(text)/20
+}
+
+// looksLikeBits tells a column with a telegram, whole or damaged, from one with a name or a number.
+func looksLikeBits(cell string) bool {
+	return len(cell) >= 12 && mostlyHex(cell) || len(cell) >= 36 && !strings.ContainsAny(cell, " _-")
+}
+
+var errLength = errors.New("user data has 208 or 54 and a shaped telegram 256 or 86")
+
+// take reads a telegram into the place that its length says.
+func (e *Entry) take(text string) error {
+	data, err := decodeBits(text)
+	if err != nil {
+		return err
+	}
+	switch len(data) {
+	case (subset036.LongUserBits + 7) / 8, (subset036.ShortUserBits + 7) / 8:
+		if e.User.Len() == 0 {
+			e.User, err = subset036.NewUserData(data)
+			return err
+		}
+	case (subset036.LongBits + 7) / 8, (subset036.ShortBits + 7) / 8:
+		if e.Shaped.Len() == 0 {
+			e.Shaped, err = subset036.NewTelegram(data)
+			return err
+		}
+	default:
+		return fmt.Errorf("%d hex digits, but %w", 2*len(data), errLength)
+	}
+	return errors.New("two telegrams of the same kind; give each its own line")
+}
+
+func decodeBits(text string) ([]byte, error) {
+	padded := strings.HasSuffix(text, "=")
+	if !padded && mostlyHex(text) {
+		return decodeHex(text)
+	}
+	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
+	if err == nil && slices.Contains([]int{27, 43, 104, 128}, len(data)) {
+		return data, nil
+	}
+	if err == nil && (padded || len(data) > 20) {
+		return nil, fmt.Errorf("base64 of %d bytes, but user data has 104 or 27 and a shaped telegram 128 or 43", len(data))
+	}
+	data, hexErr := decodeHex(text)
+	if hexErr != nil {
+		return nil, fmt.Errorf("neither base64 nor hex: %w", hexErr)
+	}
+	return data, nil
+}
+
+func decodeHex(text string) ([]byte, error) {
+	data, digits := make([]byte, (len(text)+1)/2), 0
+	for group := range strings.FieldsSeq(text) {
+		for _, r := range strings.TrimPrefix(strings.TrimPrefix(group, "0x"), "0X") {
+			if r > 'f' || !hexDigit[r] || r == 'X' {
+				return nil, fmt.Errorf("%q after %d digits is not a hex digit", r, digits)
+			}
+			data[digits/2] = data[digits/2]<<4 | (byte(r)&15 + byte(r)>>6*9)
+			digits++
+		}
+	}
+	if digits%2 != 0 {
+		return nil, fmt.Errorf("%d hex digits, but %w", digits, errLength)
+	}
+	return data[:digits/2], nil
+}
+
+// ErrMismatch is a line whose shaped telegram does not carry the user data beside it.
+var ErrMismatch = errors.New("the shaped telegram does not carry the user data beside it")
+
+// Content returns the user data. A shaped telegram is verified and unshaped,
+// which may give a [*subset036.InvalidError] or [ErrMismatch].
+func (e Entry) Content() (subset036.UserData, error) {
+	if e.Shaped.Len() == 0 {
+		return e.User, e.Err
+	}
+	user, err := subset036.Unshape(e.Shaped)
+	if err == nil && e.User.Len() > 0 && e.User != user {
+		err = ErrMismatch
+	}
+	return user, cmp.Or(e.Err, err)
+}
+
+// IsLiteral reports whether an argument was meant as a telegram, sound or not, and not as the name of a file.
+func IsLiteral(argument string) bool {
+	return isFields(argument) || !strings.Contains(argument, ".") && argument != "" && (mostlyHex(argument) || strings.HasSuffix(argument, "=") || len(argument) > 100)
+}
