@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
@@ -41,6 +42,7 @@ type Capture struct {
 
 	src     adc.Source
 	format  adc.Format
+	unnamed bool // no file names its channels
 	observe func(adc.Block)
 	files   []io.Closer
 }
@@ -95,11 +97,22 @@ func (c *Capture) named(err error) error {
 	if errors.Is(err, io.EOF) {
 		return io.EOF
 	}
+	if _, ok := errors.AsType[*namedError](err); ok {
+		return err
+	}
 	if pathErr, ok := err.(*fs.PathError); ok && pathErr.Path == c.Name { //nolint:errorlint // a wrapped one has more to say
 		err = pathErr.Err
 	}
-	return fmt.Errorf("%s: %w", c.Name, err)
+	return &namedError{c.Name, err}
 }
+
+type namedError struct {
+	name string
+	err  error
+}
+
+func (e *namedError) Error() string { return e.name + ": " + e.err.Error() }
+func (e *namedError) Unwrap() error { return e.err }
 
 type reader interface {
 	adc.Source
@@ -121,6 +134,7 @@ func (c *Capture) open(path string, opts Options) error {
 		return err
 	}
 	c.src, c.format, c.How = r, r.Format(), r.String()
+	c.unnamed = !slices.ContainsFunc(c.format.Channels, func(c adc.Channel) bool { return c.Name != "" })
 	if opts.Rate != 0 {
 		c.format.Rate = opts.Rate
 	}
