@@ -1,7 +1,12 @@
 package configs
 
 import (
+	"fmt"
+	"slices"
+
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/telegramfile"
 	"github.com/leu/leu/internal/yamlfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
@@ -12,64 +17,106 @@ const (
 	maxTelegrams = 1024
 )
 
-func readGroups(n yamlfile.Node) []site.Group {
-	return readList(n, maxGroups, func(n yamlfile.Node) site.Group {
-		m := n.Map("name", "balises")
-		return site.Group{ID: readID(m), Balises: readList(needItems(m, "balises"), maxBalises, readBalise)}
+// Message counters of telegrams that give none. An aspect's is its place among
+// the signal's aspects, from 1, so that all balises of a group agree on it.
+const (
+	fallbackCounter = 0
+	defaultCounter  = 252
+)
+
+// withTemplate adds the keys for what telegrams have in common.
+func withTemplate(keys ...string) []string { return slices.Concat(keys, etcs.TemplateKeys) }
+
+func readGroups(root yamlfile.Map, signals []site.Signal) []site.Group {
+	common := etcs.Template{}.With(root)
+	return readList(root.Get("balise_groups"), maxGroups, func(n yamlfile.Node) site.Group {
+		m := n.Map(withTemplate("name", "balises")...)
+		balises := needItems(m, "balises")
+		g := groupReader{signals: signals, template: common.With(m), at: etcs.Position{Balises: len(balises.List())}}
+		return site.Group{ID: readID(m), Balises: readList(balises, maxBalises, g.readBalise)}
 	})
 }
 
-func readBalise(n yamlfile.Node) site.Balise {
-	m := n.Map("name", "signal", "telegrams", "fallback", "default", "fixed")
+// groupReader reads the balises of one group, in their order on the track.
+type groupReader struct {
+	signals  []site.Signal
+	template etcs.Template
+	at       etcs.Position
+	leader   string // the signal of the first switched balise
+}
+
+func (g *groupReader) readBalise(n yamlfile.Node) site.Balise {
+	m := n.Map(withTemplate("name", "signal", "telegrams", "fallback", "default", "fixed")...)
 	b := site.Balise{ID: readID(m)}
+	r := telegramReader{template: g.template.With(m), at: g.at}
+	g.at.Index++
 	if fixed := m.Get("fixed"); fixed.Present() {
 		for _, key := range []string{"signal", "telegrams", "fallback", "default"} {
 			if other := m.Get(key); other.Present() {
 				other.Fail("balise "+b.Name+" is fixed, and so has no "+key, "remove either fixed or "+key)
 			}
 		}
-		b.Fixed = readLoneTelegram(fixed)
+		b.Fixed = r.readLone(fixed, etcs.AlwaysMatches)
 		return b
 	}
 	b.Signal = readRef(m.Need("signal"))
-	b.Telegrams = readList(needItems(m, "telegrams"), maxTelegrams, readChoice)
-	b.Fallback = readLoneTelegram(m.Need("fallback"))
-	b.Default = readLoneTelegram(m.Get("default"))
+	if g.leader == "" {
+		g.leader = b.Signal.Name
+	}
+	// Counters that followed two signals would disagree, and trains would reject the group.
+	r.uncounted = b.Signal.Name != g.leader
+	if i := site.Index(g.signals, b.Signal.Name); i >= 0 {
+		r.aspects = g.signals[i].Aspects
+	}
+	b.Telegrams = readList(needItems(m, "telegrams"), maxTelegrams, r.readChoice)
+	b.Fallback = r.readLone(m.Need("fallback"), fallbackCounter)
+	b.Default = r.readLone(m.Get("default"), defaultCounter)
 	return b
 }
 
-func readChoice(n yamlfile.Node) site.Choice {
-	m := n.Map("aspect", "name", "user_data", "shaped")
-	c := site.Choice{ID: site.ID{Name: m.Get("name").Name(), Line: m.Line()}, Aspect: readRef(m.Need("aspect")), Telegram: readTelegram(m)}
+// telegramReader reads the telegrams of one balise.
+type telegramReader struct {
+	template  etcs.Template
+	at        etcs.Position
+	aspects   []site.Aspect
+	uncounted bool
+}
+
+func (r *telegramReader) readChoice(n yamlfile.Node) site.Choice {
+	m := etcs.Row(n, "aspect", "name", "user_data", "shaped")
+	c := site.Choice{ID: site.ID{Name: m.Get("name").Name(), Line: m.Line()}, Aspect: readRef(m.Need("aspect"))}
 	if c.Name == "" {
 		c.Name = c.Aspect.Name
 	}
+	counter := site.Index(r.aspects, c.Aspect.Name) + 1
+	if counter >= defaultCounter && m.Get("packets").Present() && !m.Get("M_MCOUNT").Present() {
+		m.Fail(fmt.Sprintf("only the first %d aspects of a signal get a message counter by themselves", defaultCounter-1), "give this one M_MCOUNT")
+		return c
+	}
+	c.Telegram = r.read(m, counter)
 	return c
 }
 
-func readLoneTelegram(n yamlfile.Node) *site.Telegram {
+func (r *telegramReader) readLone(n yamlfile.Node, counter int) *site.Telegram {
 	if !n.Present() {
 		return nil
 	}
-	return readTelegram(n.Map("user_data", "shaped"))
+	return r.read(etcs.Row(n, "user_data", "shaped"), counter)
 }
 
-// readTelegram returns nil only after recording a mistake.
-func readTelegram(m yamlfile.Map) *site.Telegram {
-	t := &site.Telegram{Line: m.Line()}
-	var err error
-	switch userData, shaped := m.Get("user_data"), m.Get("shaped"); {
-	case userData.Present() == shaped.Present():
-		m.Fail("a telegram needs either user_data or shaped", "give exactly one of them")
+// read returns nil only after recording a mistake.
+func (r *telegramReader) read(m yamlfile.Map, counter int) *site.Telegram {
+	if r.at.Counter = counter; r.uncounted {
+		r.at.Counter = etcs.AlwaysMatches
+	}
+	entry, ok := telegramfile.ReadRow(m, r.template, r.at)
+	if !ok {
 		return nil
-	case userData.Present():
-		if t.UserData, err = subset036.ParseUserData(userData.Text()); err == nil {
-			t.Shaped, err = subset036.Shape(t.UserData)
-		}
-	default:
-		if t.Shaped, err = subset036.ParseTelegram(shaped.Text()); err == nil {
-			t.UserData, err = subset036.Unshape(t.Shaped)
-		}
+	}
+	t := &site.Telegram{Line: m.Line(), Shaped: entry.Shaped}
+	var err error
+	if t.UserData, err = entry.Content(); err == nil && t.Shaped.Len() == 0 {
+		t.Shaped, err = subset036.Shape(t.UserData)
 	}
 	if err != nil {
 		m.Fail(err.Error(), "copy the whole telegram again from its source")

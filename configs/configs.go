@@ -87,7 +87,7 @@ const (
 )
 
 func readSite(root yamlfile.Node) *site.Site {
-	m := root.Map("format", "name", "channels", "lamp_types", "signals", "balise_groups")
+	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "signals", "balise_groups")...)
 	if n := m.Need("format"); n.Present() && n.Int() != format {
 		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", format))
 	}
@@ -97,6 +97,6 @@ func readSite(root yamlfile.Node) *site.Site {
 		LampTypes: readList(m.Get("lamp_types"), maxLampTypes, readLampType),
 		Signals:   readList(needItems(m, "signals"), maxSignals, readSignal),
 	}
-	s.Groups = readGroups(m.Get("balise_groups"))
+	s.Groups = readGroups(m, s.Signals)
 	return s
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,13 +11,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/internal/etcs"
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/telegrams"
 	"github.com/leu/leu/telegrams/interfacec"
+	"github.com/leu/leu/telegrams/subset036"
 )
 
 // receivedTelegram is a reception in JSON. Times are seconds from the first half-cell.
 type receivedTelegram struct {
 	T        float64 `json:"t"`
 	Accepted float64 `json:"accepted"`
+	Telegram string  `json:"telegram,omitempty"`
+	Hash     string  `json:"hash,omitempty"`
 	Shaped   string  `json:"shaped"`
 	UserData string  `json:"user_data,omitempty"`
 	Inverted bool    `json:"inverted,omitempty"`
@@ -24,6 +30,7 @@ type receivedTelegram struct {
 }
 
 func newReceiveCommand() *cobra.Command {
+	var config string
 	cmd := &cobra.Command{
 		Use:   "receive [FILE]",
 		Short: "Find the telegrams in a stream of half-cells",
@@ -35,7 +42,12 @@ With --format hex, the shaped telegrams can be piped into the other commands.`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	format := addTelegramFormat(cmd, "what to print", "text", "jsonl", "hex")
+	cmd.Flags().StringVarP(&config, "config", "c", "", "name the telegrams after the configuration in this `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		names, err := telegramNames(config)
+		if err != nil {
+			return err
+		}
 		w, input := newWorkbench(cmd), append(args, "-")[0]
 		in, name, err := w.open(input)
 		if err != nil {
@@ -52,7 +64,7 @@ With --format hex, the shaped telegrams can be piped into the other commands.`,
 			if err != nil {
 				return fmt.Errorf("cannot read %s: %w", name, err)
 			}
-			if err := printReception(w.out, got, format.chosen); err != nil {
+			if err := printReception(w.out, got, names[got.Telegram], format.chosen); err != nil {
 				return fmt.Errorf("writing the results: %w", err)
 			}
 		}
@@ -66,10 +78,32 @@ With --format hex, the shaped telegrams can be piped into the other commands.`,
 	return cmd
 }
 
-func printReception(out io.Writer, got interfacec.Reception, format string) (err error) {
+// telegramNames gives the name that replay has for each telegram of a configuration, if there is one.
+func telegramNames(path string) (map[subset036.Telegram]string, error) {
+	names := map[subset036.Telegram]string{}
+	if path == "" {
+		return names, nil
+	}
+	config, err := loadConfig(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, b := range site.Of(config).SwitchedBalises() {
+		names[b.Fallback.Shaped] = telegrams.FallbackName
+		for _, choice := range b.Telegrams {
+			names[choice.Telegram.Shaped] = cmp.Or(names[choice.Telegram.Shaped], choice.Name)
+		}
+	}
+	return names, nil
+}
+
+func printReception(out io.Writer, got interfacec.Reception, name, format string) (err error) {
 	r := receivedTelegram{
 		T: got.Start.Round(time.Microsecond).Seconds(), Accepted: got.Accepted.Round(time.Microsecond).Seconds(),
-		Shaped: got.Telegram.String(), UserData: got.UserData.String(), Inverted: got.Inverted,
+		Telegram: name, Shaped: got.Telegram.String(), UserData: got.UserData.String(), Inverted: got.Inverted,
+	}
+	if verified, err := telegrams.New(name, got.Telegram); err == nil {
+		r.Hash = verified.Hash()
 	}
 	t, err := etcs.Decode(got.UserData)
 	header := ""
@@ -91,7 +125,10 @@ func printReception(out io.Writer, got interfacec.Reception, format string) (err
 		if r.Inverted {
 			r.Permits += " (every bit inverted)"
 		}
-		_, err = fmt.Fprintf(out, "%10.4f s  %s%s\n", r.T, header, r.Permits)
+		if name != "" {
+			r.Permits = name + ": " + r.Permits
+		}
+		_, err = fmt.Fprintf(out, "%10.4f s  %-16s  %s%s\n", r.T, r.Hash, header, r.Permits)
 	}
 	return err
 }

@@ -162,6 +162,15 @@ var definitions = func() (index [v2 + 1][endPacket + 1]*definition) {
 	return index
 }()
 
+// packetsByName has two numbers for the cover marker, of which a version knows one.
+var packetsByName = func() map[string][]int {
+	index := map[string][]int{}
+	for _, d := range packetTable {
+		index[fold(d.name)] = append(index[fold(d.name)], d.id)
+	}
+	return index
+}()
+
 func define(v Version, id uint8) *definition {
 	if d := definitions[v.family()][id]; d != nil {
 		return d

@@ -66,8 +66,11 @@ func (t Template) With(m yamlfile.Map) Template {
 
 // packets reads a list of packets and names of sets. A set may name earlier ones.
 func (t Template) packets(n yamlfile.Node) (all []writtenPacket, ok bool) {
-	ok = true
-	for _, item := range n.List() {
+	items := n.List()
+	if ok = len(items) > 0 || n.IsList(); !ok && n.Present() {
+		n.Fail(n.Key()+" has no value", "list the packets, or write [] for none")
+	}
+	for _, item := range items {
 		if item.IsMap() {
 			all = append(all, writtenPacket{item, entries(item)})
 		} else if set, found := t.set(item); found {
@@ -253,16 +256,16 @@ func (b *builder) identify(version Version, s *scope) Packet {
 		}
 		return Packet{ID: int(id), definition: d}
 	}
+	for _, id := range packetsByName[fold(text)] {
+		if d := definitions[version.family()][id]; d != nil {
+			return Packet{ID: id, definition: d}
+		}
+	}
 	var known []string
-	folded := fold(text)
 	for _, d := range definitions[version.family()] {
-		if d == nil {
-			continue
+		if d != nil {
+			known = append(known, d.name)
 		}
-		if fold(d.name) == folded {
-			return Packet{ID: d.id, definition: d}
-		}
-		known = append(known, d.name)
 	}
 	b.fail(n, fmt.Sprintf("version %s has no packet %q", version, text), suggest.Remedy(text, known))
 	return Packet{}

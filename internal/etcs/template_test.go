@@ -106,8 +106,9 @@ func TestMistakesNameTheirLine(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"packets: []": "the header lacks M_VERSION, NID_C, NID_BG, Q_LINK",
-		strings.Replace(header2, "2.0", "2", 1) + "packets: []":                        "is not a system version",
-		strings.Replace(header2, "2.0", "1.2", 1) + "packets: []":                      "M_VERSION 18 is a spare value",
+		strings.Replace(header2, "2.0", "2", 1) + "packets: []":   "is not a system version",
+		strings.Replace(header2, "2.0", "1.2", 1) + "packets: []": "M_VERSION 18 is a spare value",
+		header2 + "packets:":                                                           "packets has no value",
 		header2 + "packets: stop":                                                      `no packet set is named "stop"`,
 		header2 + "V_MAIN: stop\n" + packets(good):                                     "t:2: no packet of this telegram leaves V_MAIN open",
 		header2 + "size: short\n" + packets(good, good, good):                          "needs 277 bits, 67 more than the 210 that it has; make it long",

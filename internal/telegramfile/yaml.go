@@ -74,6 +74,10 @@ func ReadRow(row yamlfile.Map, template etcs.Template, at etcs.Position) (e Entr
 	e = Entry{Line: row.Line(), Name: row.Get("name").Name()}
 	user, shaped := row.Get("user_data"), row.Get("shaped")
 	if !user.Present() && !shaped.Present() {
+		if !row.Get("packets").Present() {
+			row.Fail("a telegram needs packets, user_data or shaped", "give one of them; packets: [] is a telegram with only a header")
+			return e, false
+		}
 		e.User, ok = template.Read(row, at)
 		return e, ok
 	}
