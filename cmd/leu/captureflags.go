@@ -13,6 +13,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/progress"
 	"github.com/leu/leu/internal/textscan"
 	"github.com/leu/leu/internal/units"
 )
@@ -83,6 +84,12 @@ func (f *captureFlags) open(paths []string, inputs []adc.Input, opts capture.Opt
 		return nil, 0, err
 	}
 	return c, first, nil
+}
+
+// captureOptions sends warnings and progress to standard error.
+func captureOptions(cmd *cobra.Command, bar *progress.Bar) capture.Options {
+	stderr := bar.Writer(cmd.ErrOrStderr())
+	return capture.Options{Warn: func(text string) { fmt.Fprintln(stderr, "leu: warning:", text) }, Stdin: cmd.InOrStdin(), Progress: bar.Add}
 }
 
 // A mappingFlag sets one part of a channel's mapping, and may be repeated.

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/measure"
 	"github.com/leu/leu/internal/progress"
@@ -45,18 +44,16 @@ func (f *lampFlags) openRecording(cmd *cobra.Command, args []string, recorded fu
 	r := &recording{}
 	var inputs []adc.Input
 	if f.config != "" {
-		config, err := configs.Load(f.config)
+		config, err := loadConfig(f.config)
 		if err != nil {
 			return nil, err
 		}
 		r.site, inputs = site.Of(config), config.Inputs()
 	}
 	r.bar = progress.New(cmd.ErrOrStderr(), cmd.Name(), capture.Size(paths...))
-	stderr := r.bar.Writer(cmd.ErrOrStderr())
-	r.capture, r.first, err = f.open(paths, inputs, capture.Options{
-		Warn:  func(text string) { fmt.Fprintln(stderr, "leu: warning:", text) },
-		Stdin: cmd.InOrStdin(), Progress: r.bar.Add, Recorded: recorded,
-	})
+	opts := captureOptions(cmd, r.bar)
+	opts.Recorded = recorded
+	r.capture, r.first, err = f.open(paths, inputs, opts)
 	if err != nil {
 		r.bar.Close()
 		return nil, err
@@ -97,7 +94,7 @@ func (r *recording) inputs(src adc.Source) (adc.Source, error) {
 	}
 	selected, err := adc.Select(src, inputs)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", r.capture.Name, err)
+		return nil, r.capture.Mismatch(err)
 	}
 	return selected, nil
 }

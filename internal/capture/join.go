@@ -79,7 +79,7 @@ func (j *joined) name() (unnamed bool) {
 	}
 	rest := j.format.Channels
 	for _, p := range j.parts {
-		channels, file := p.Format().Channels, filepath.Base(stem(p.Name))
+		channels, file := p.Format().Channels, filepath.Base(Stem(p.Name))
 		for c, channel := range channels {
 			switch {
 			case channel.Name != "" && taken[channel.Name] == 1:

@@ -171,7 +171,7 @@ func (c *Capture) newReader(path string, opts Options, read adc.ReadOptions) (re
 func (c *Capture) newPairReader(path string, in io.Reader, opts Options, read adc.ReadOptions) (reader, error) {
 	other := partner(path)
 	if other == "" {
-		return nil, fmt.Errorf("its samples are missing: there is no %s.dat beside it", filepath.Base(stem(path)))
+		return nil, fmt.Errorf("its samples are missing: there is no %s.dat beside it", filepath.Base(Stem(path)))
 	}
 	second, err := c.openFile(other, opts)
 	if err != nil {

@@ -16,7 +16,8 @@ func withoutGzip(path string) string {
 // extension returns that of a path in lower case, looking past ".gz".
 func extension(path string) string { return strings.ToLower(filepath.Ext(withoutGzip(path))) }
 
-func stem(path string) string {
+// Stem returns a path without its extension, and without ".gz".
+func Stem(path string) string {
 	path = withoutGzip(path)
 	return strings.TrimSuffix(path, filepath.Ext(path))
 }
@@ -24,13 +25,13 @@ func stem(path string) string {
 // sibling returns the file that has the stem of path and the extension ext, in any case and perhaps compressed, or "".
 func sibling(path, ext string) string {
 	for _, ending := range []string{ext, strings.ToUpper(ext), ext + ".gz"} {
-		if _, err := os.Stat(stem(path) + ending); err == nil {
-			return stem(path) + ending
+		if _, err := os.Stat(Stem(path) + ending); err == nil {
+			return Stem(path) + ending
 		}
 	}
 	entries, _ := os.ReadDir(filepath.Dir(path)) // a folder that cannot be listed has no more to offer
 	for _, e := range entries {
-		if strings.EqualFold(withoutGzip(e.Name()), filepath.Base(stem(path))+ext) {
+		if strings.EqualFold(withoutGzip(e.Name()), filepath.Base(Stem(path))+ext) {
 			return filepath.Join(filepath.Dir(path), e.Name())
 		}
 	}

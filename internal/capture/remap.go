@@ -81,6 +81,11 @@ func (c *Capture) Map(mappings []Mapping, inputs []adc.Input) error {
 	return nil
 }
 
+// Mismatch words an error of [adc.Select] on the capture, with the flags that mend it.
+func (c *Capture) Mismatch(err error) error {
+	return c.named(fmt.Errorf("%w\n'leu measure' shows what the capture holds; --map and --gain say which column is which channel", err))
+}
+
 // FindChannel returns the index of a channel that a user gave by name, or as 3, #3 or ch3.
 func FindChannel(channels []adc.Channel, text string) (int, error) {
 	found := adc.Find(channels, text)

@@ -35,7 +35,7 @@ func WriteWith(path string, src adc.Source, opts WriteOptions) error {
 		encoding, opts.Record.Encoding = wav.Int16, comtrade.Binary
 	}
 	var write func(io.Writer) error
-	switch strings.ToLower(path[len(stem(path)):]) {
+	switch strings.ToLower(path[len(Stem(path)):]) {
 	case ".csv":
 		write = func(w io.Writer) error { return csv.Write(w, src) }
 	case ".csv.gz":
@@ -51,9 +51,9 @@ func WriteWith(path string, src adc.Source, opts WriteOptions) error {
 	case ".cff":
 		write = func(w io.Writer) error { return comtrade.WriteCFF(w, src, opts.Record) }
 	case ".cfg", ".dat":
-		cfgPath, datPath := stem(path)+".cfg", stem(path)+".dat"
+		cfgPath, datPath := Stem(path)+".cfg", Stem(path)+".dat"
 		if ext := filepath.Ext(path); ext == strings.ToUpper(ext) {
-			cfgPath, datPath = stem(path)+".CFG", stem(path)+".DAT"
+			cfgPath, datPath = Stem(path)+".CFG", Stem(path)+".DAT"
 		}
 		// The .cfg comes last, so that whoever sees a new one finds its samples.
 		path, write = cfgPath, func(cfg io.Writer) error {

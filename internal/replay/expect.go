@@ -37,6 +37,15 @@ func NewExpectations(file string, intervals []Interval) *Expectations {
 	return &Expectations{file: file, intervals: intervals, sent: map[string][]sending{}}
 }
 
+// Within drops the intervals that do not lie between two times; the second is 0 for the end. It fails if none is left.
+func (x *Expectations) Within(from, to time.Duration) error {
+	x.intervals = slices.DeleteFunc(x.intervals, func(in Interval) bool { return in.From < from || to != 0 && in.To > to })
+	if len(x.intervals) == 0 {
+		return fmt.Errorf("%s: no interval lies between --from and --to, so nothing would be checked", x.file)
+	}
+	return nil
+}
+
 // Take notes the telegrams.
 func (x *Expectations) Take(events []leu.Event) error {
 	for _, e := range events {

@@ -19,16 +19,31 @@ import (
 var Formats = []string{"text", "csv", "jsonl"}
 
 // NewPrinter returns a sink that writes events as they come. Text ends with a summary.
-func NewPrinter(w io.Writer, format string) (Sink, error) {
+func NewPrinter(w io.Writer, format string) (Sink, error) { return NewPrinterOf(w, format, "", true) }
+
+// NewPrinterOf is [NewPrinter] for one of several captures, whose name it adds. Only the first prints the titles of a CSV.
+func NewPrinterOf(w io.Writer, format, capture string, first bool) (Sink, error) {
 	p := &printer{out: bufio.NewWriter(w)}
 	switch strings.ToLower(format) {
 	case "text":
 		p.print, p.summary = printText, &Summary{}
+		if capture != "" {
+			fmt.Fprintf(p.out, "==> %s <==\n", capture)
+		}
 	case "csv":
-		p.print = printCSV
-		p.out.WriteString("t,event,signal,chamber,state,aspect,balise,telegram,hash,reason\n")
+		titles, last := "t,event,signal,chamber,state,aspect,balise,telegram,hash,reason", ""
+		if capture != "" {
+			titles, last = titles+",capture", ","+textscan.Cell(capture)
+		}
+		if p.print = func(w *bufio.Writer, events []leu.Event) error { return printCSV(w, events, last) }; first {
+			p.out.WriteString(titles + "\n")
+		}
 	case "jsonl":
-		p.print = printJSON
+		last := ""
+		if name, _ := json.Marshal(capture); capture != "" { // text always has a JSON form
+			last = `,"capture":` + string(name)
+		}
+		p.print = func(w *bufio.Writer, events []leu.Event) error { return printJSON(w, events, last) }
 	default:
 		return nil, fmt.Errorf("unknown format %q; use %s", format, strings.Join(Formats, ", "))
 	}
@@ -59,17 +74,18 @@ func (p *printer) End(elapsed time.Duration) error {
 	return p.out.Flush()
 }
 
-func printJSON(w *bufio.Writer, events []leu.Event) error {
-	lines := json.NewEncoder(w)
+func printJSON(w *bufio.Writer, events []leu.Event, lastField string) error {
 	for i := range events {
-		if err := lines.Encode(&events[i]); err != nil {
+		object, err := events[i].MarshalJSON()
+		if err != nil {
 			return err
 		}
+		fmt.Fprintf(w, "%s%s}\n", object[:len(object)-1], lastField)
 	}
 	return nil
 }
 
-func printCSV(w *bufio.Writer, events []leu.Event) error {
+func printCSV(w *bufio.Writer, events []leu.Event, lastCell string) error {
 	for _, e := range events {
 		var state, telegram, hash string
 		switch {
@@ -84,7 +100,7 @@ func printCSV(w *bufio.Writer, events []leu.Event) error {
 		for _, cell := range []string{string(e.Kind), e.Signal, e.Chamber, state, e.Aspect, e.Balise, telegram, hash, e.Reason.String()} {
 			w.WriteString("," + textscan.Cell(cell))
 		}
-		w.WriteByte('\n')
+		w.WriteString(lastCell + "\n")
 	}
 	return nil
 }

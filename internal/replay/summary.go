@@ -16,6 +16,7 @@ type Summary struct {
 	Elapsed                              time.Duration
 	Aspects, Faults, Fallbacks, Warnings int // fallbacks after the one at start-up
 
+	start   time.Duration // of the run, which need not be that of the capture
 	balises []*baliseSummary
 	byName  map[string]*baliseSummary
 }
@@ -59,6 +60,7 @@ func (s *Summary) addTelegram(e *leu.Event) {
 	b, name := s.byName[e.Balise], e.Telegram.Name()
 	switch {
 	case b == nil:
+		s.start = e.Time
 		b = &baliseSummary{name: e.Balise, time: map[string]time.Duration{}}
 		if s.balises = append(s.balises, b); s.byName == nil {
 			s.byName = map[string]*baliseSummary{}
@@ -73,10 +75,15 @@ func (s *Summary) addTelegram(e *leu.Event) {
 	}
 }
 
+// Line gives the length of the run and the counts.
+func (s *Summary) Line() string {
+	return fmt.Sprintf("%.3f s: %s proved, %s, %s after start-up, %s", (s.Elapsed - s.start).Seconds(),
+		count(s.Aspects, "aspect"), count(s.Faults, "chamber fault"), count(s.Fallbacks, "fallback"), count(s.Warnings, "warning"))
+}
+
 func (s *Summary) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "Summary of %.3f s: %s proved, %s, %s after start-up, %s\n", s.Elapsed.Seconds(),
-		count(s.Aspects, "aspect"), count(s.Faults, "chamber fault"), count(s.Fallbacks, "fallback"), count(s.Warnings, "warning"))
+	fmt.Fprintf(&text, "Summary of %s\n", s.Line())
 	for _, b := range s.balises {
 		var shares []string
 		for _, name := range b.telegrams {
