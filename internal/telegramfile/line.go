@@ -3,6 +3,7 @@ package telegramfile
 import (
 	"cmp"
 	"encoding/base64"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,6 +21,10 @@ func ParseLine(line string) Entry {
 		return parseFields(line)
 	}
 	var e Entry
+	if data, err := hex.DecodeString(line); err == nil { // most lines, at a fraction of the cost
+		e.Err = e.takeBytes(data)
+		return e
+	}
 	cells := splitCells(line)
 	if !slices.ContainsFunc(cells, looksLikeBits) {
 		cells = []string{strings.Join(cells, " ")} // the commas stood between bytes, if anything
@@ -32,6 +37,9 @@ func ParseLine(line string) Entry {
 		} else if e.Err = e.take(cell); e.Err != nil {
 			break
 		}
+	}
+	if e.Err != nil && !slices.ContainsFunc(cells, looksLikeBits) && !mostlyHex(line) {
+		e.Err = fmt.Errorf("%w; if this is a title or a comment, begin it with #", e.Err)
 	}
 	return e
 }
@@ -66,10 +74,13 @@ func parseFields(line string) (e Entry) {
 	return e
 }
 
-var headings = []string{"user_data", "user data", "user", "shaped", "deshaped", "unshaped", "telegram", "hex", "sep="}
+var headings = []string{"user_data", "user data", "user", "shaped", "deshaped", "unshaped", "telegram", "hex", "fields", "sep="}
 
 // isHeading reports whether a line names the columns of a table.
 func isHeading(line string) bool {
+	if mostlyHex(line) {
+		return false
+	}
 	cells := splitCells(strings.ToLower(line))
 	return !slices.ContainsFunc(cells, looksLikeBits) &&
 		slices.ContainsFunc(cells, func(cell string) bool { return slices.Contains(headings, cell) })
@@ -106,6 +117,10 @@ func (e *Entry) take(text string) error {
 	if err != nil {
 		return err
 	}
+	return e.takeBytes(data)
+}
+
+func (e *Entry) takeBytes(data []byte) (err error) {
 	switch len(data) {
 	case (subset036.LongUserBits + 7) / 8, (subset036.ShortUserBits + 7) / 8:
 		if e.User.Len() == 0 {

@@ -39,7 +39,7 @@ const (
 	Fields Format = "fields"
 )
 
-var yamlStart = regexp.MustCompile(`^(---|%YAML|\{|- |[a-z_]+ *:( |$))`)
+var yamlStart = regexp.MustCompile(`^(---|%YAML|\{|- |"?[A-Za-z_]+"? *:)`)
 
 // Read yields the telegrams of r as they arrive. A bad line gives an entry with an error, and reading goes on.
 func Read(r io.Reader, format Format) iter.Seq[Entry] {
@@ -62,7 +62,7 @@ func Read(r io.Reader, format Format) iter.Seq[Entry] {
 			raw = strings.TrimPrefix(raw, "\uFEFF") // on any line: files get joined
 			line := uncomment(raw)
 			switch {
-			case strings.Trim(line, ";,\"\t \x1a") == "", first && isHeading(line):
+			case strings.Trim(line, ";,\"\t \x1a") == "", isHeading(line) && !yamlStart.MatchString(line):
 				continue
 			case first && (format == YAML || format == Auto && yamlStart.MatchString(line)):
 				readYAML(io.MultiReader(strings.NewReader(strings.Repeat("\n", min(number-1, yamlfile.MaxBytes))+raw+in.end), in.in), yield)

@@ -75,7 +75,7 @@ func TestBadLineLosesNoOther(t *testing.T) {
 		ones[1:]:                          "53 hex digits",
 		ones[:36]:                         "36 hex digits", // not base64 for 27 bytes
 		"O" + ones[1:]:                    "'O' after 0 digits is not a hex digit",
-		"hello world":                     "neither base64 nor hex",
+		"hello world":                     "neither base64 nor hex: 'h' after 0 digits is not a hex digit; if this is a title",
 		"AAAAAA==":                        "base64 of 4 bytes",
 		ones + ";" + shaped[:20]:          "20 hex digits",
 		ones + ";" + ones:                 "two telegrams of the same kind",
