@@ -9,7 +9,8 @@ import (
 // A reading is a time of day.
 type reading struct {
 	date       []byte  // as written; empty if there is none
-	seconds    float64 // since midnight, UTC if there is a zone
+	seconds    float64 // whole ones since midnight, UTC if there is a zone
+	fraction   float64
 	resolution float64
 	turn       float64 // seconds after which the clock starts again
 }
@@ -22,10 +23,16 @@ func parseClock(cell []byte) (r reading, ok bool) {
 	if colon < 1 {
 		return r, false
 	}
-	start := bytes.LastIndexAny(cell[:colon], " T_") + 1
-	if r.date = cell[:max(start-1, 0)]; len(bytes.Trim(r.date, "0123456789./- ")) > 0 {
-		return r, false
+	start := colon
+	for start > 0 && cell[start-1]-'0' < 10 {
+		start--
 	}
+	for i, b := range cell[:start] {
+		if (b < '-' || b > '9') && b != ' ' && (i < start-1 || b != 'T' && b != '_') {
+			return r, false
+		}
+	}
+	r.date = cell[:max(start-1, 0)]
 	first, n, rest := digits(cell[start:])
 	if n == 0 || n > 2 {
 		return r, false
@@ -41,9 +48,8 @@ func parseClock(cell []byte) (r reading, ok bool) {
 		}
 	}
 	if len(rest) > 1 && (rest[0] == '.' || rest[0] == ',') {
-		var fraction float64
-		fraction, n, rest = digits(rest[1:])
-		r.seconds, r.resolution = r.seconds+fraction*math.Pow10(-n), math.Pow10(-min(n, 10))
+		r.fraction, n, rest = digits(rest[1:])
+		r.fraction, r.resolution = r.fraction/math.Pow10(n), math.Pow10(-min(n, 10))
 	} else if r.turn != day {
 		r.seconds, r.resolution, r.turn = r.seconds*60, 60, day // hh:mm
 	}
@@ -87,7 +93,7 @@ func digits(text []byte) (value float64, n int, rest []byte) {
 func (r reading) instant() time.Time {
 	for _, layout := range []string{"2006-1-2", "2006/1/2", "2.1.2006"} {
 		if date, err := time.Parse(layout, string(r.date)); err == nil {
-			return date.Add(time.Duration(math.Round(r.seconds * 1e9)))
+			return date.Add(time.Duration(math.Round((r.seconds + r.fraction) * 1e9)))
 		}
 	}
 	return time.Time{}
@@ -106,8 +112,11 @@ func (c *wallClock) seconds(r reading) float64 {
 	if c.started && (r.seconds < c.last-r.turn/2 || newDate && math.Abs(r.seconds-c.last) > 1) {
 		c.turned += r.turn
 	}
+	if !c.started {
+		c.turned = -r.seconds // small numbers keep their fractions
+	}
 	if c.started, c.last = true, r.seconds; newDate {
 		c.date = append(c.date[:0], r.date...)
 	}
-	return c.turned + r.seconds
+	return c.turned + r.seconds + r.fraction
 }

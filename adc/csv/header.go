@@ -49,17 +49,21 @@ func (t *table) columns() []column {
 		}
 	}
 	names, unitRow := t.titles(filled)
+	usual := t.width()
 	var columns []column
 	for _, c := range all {
 		c.name, c.unit = strings.ReplaceAll(names.text(c.index), `""`, `"`), strings.Trim(unitRow.text(c.index), "()[] ")
 		notes := slices.Contains([]string{"", "comment", "start", "increment", "xvalue"}, keyOf(c.name))
-		if notes && !slices.ContainsFunc(filled, func(f column) bool { return f.index == c.index }) {
+		if c.name == "" && c.index >= usual || notes && !slices.ContainsFunc(filled, func(f column) bool { return f.index == c.index }) {
 			continue
 		}
 		columns = append(columns, c)
 	}
 	return columns
 }
+
+// width returns how many cells most rows have.
+func (t *table) width() int { return commonest(t.data, func(r row) int { return len(r.cells) }) }
 
 // titles finds the rows that name the columns and give their units. Either may be empty.
 func (t *table) titles(columns []column) (names, unitRow row) {

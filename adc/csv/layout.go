@@ -22,6 +22,7 @@ const (
 
 // A layout is all that is needed to read the rows.
 type layout struct {
+	wrapped         bool
 	separator, mark byte
 	roles           []int // of each column, up to the last one that is read
 	width           int   // columns that the titles or the first rows have
@@ -56,7 +57,7 @@ var (
 
 func findLayout(t *table, givenRate float64) (*layout, error) {
 	l := &layout{
-		separator: t.separator, mark: t.mark, firstLine: len(t.preamble) + 1,
+		wrapped: t.wrapped, separator: t.separator, mark: t.mark, firstLine: len(t.preamble) + 1,
 		declared: t.declaredRate(), scale: 1, headings: map[string]bool{},
 	}
 	for _, r := range t.preamble {
@@ -92,7 +93,7 @@ func findLayout(t *table, givenRate float64) (*layout, error) {
 	if l.timing != untimed {
 		l.roles[l.time.index] = roleTime
 	}
-	l.width = commonest(t.data, func(r row) int { return len(r.cells) })
+	l.width = t.width()
 	l.decimals = decimalsOf(t.data[0].text(last))
 	if slices.ContainsFunc(t.data[:len(t.data)-1], func(r row) bool { return decimalsOf(r.text(last)) != l.decimals }) || len(t.data) < 16 {
 		l.decimals = 0
@@ -121,7 +122,7 @@ func (t *table) timingOf(c column, first bool) (timing, float64) {
 	}
 	base, scale := units.Parse(unit)
 	steps := t.steps(c.index)
-	rising := len(steps) > 0 && steps[len(steps)/10] >= 0 && steps[len(steps)-1] > 0
+	rising := len(steps) > 0 && steps[min(len(steps)/10+1, len(steps)/2)] >= 0 && steps[len(steps)-1] > 0
 	switch {
 	case t.count(c.index, kindClock)*2 > len(t.data):
 		return timedByClock, 1

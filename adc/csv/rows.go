@@ -26,7 +26,8 @@ type rows struct {
 	precision textscan.Precision
 	clock     wallClock
 	footer    error // why a line was no row; it matters only if rows follow
-	skipped   int64 // the last line, if it was empty or a heading
+	skipped   int64 // a line since the last row that was blank or a heading, in a file without times
+	empties   int64 // rows without values, in a file without times; they are samples if rows follow
 	cells     [][]byte
 	out       timebase.Rows
 	view      adc.Block
@@ -54,6 +55,9 @@ func (r *rows) read() (timebase.Rows, error) {
 	r.out.Stamps = r.out.Stamps[:0]
 	for r.err == nil && len(r.out.Stamps) < cap(r.out.Stamps) {
 		line, err := r.next()
+		if r.wrapped {
+			line = unwrap(line)
+		}
 		last := r.lines.Unterminated && len(r.head) == 0
 		switch {
 		case errors.Is(err, io.EOF) && r.footer != nil:
@@ -61,7 +65,7 @@ func (r *rows) read() (timebase.Rows, error) {
 			r.err = err
 		case err != nil:
 			r.err = err
-		case last || r.footer != nil || r.skipped != 0 || !r.readPlain(line):
+		case last || r.footer != nil || r.skipped != 0 || r.empties > 0 || !r.readPlain(line):
 			r.err = r.readCells(line, last)
 		}
 	}
@@ -72,26 +76,49 @@ func (r *rows) read() (timebase.Rows, error) {
 	return timebase.Rows{Values: r.view, Stamps: r.out.Stamps}, nil
 }
 
-// readPlain reads a row of bare numbers in one pass. It reports false for any other line.
+// readPlain reads an ordinary row in one pass. It reports false for any other line.
 func (r *rows) readPlain(line []byte) bool {
 	row, at := len(r.out.Stamps), 0
 	separator, mark, values := r.separator, cmp.Or(r.mark, '\n'), r.out.Values
+	if mark == separator || separator == blanks && bytes.IndexByte(line, '\t') >= 0 {
+		return false
+	}
 	stamp := timebase.Stamp{Place: r.number}
 	for _, role := range r.roles {
 		for at < len(line) && line[at] == ' ' {
 			at++
 		}
-		x, end := textscan.Number(line, at, mark)
-		if end < len(line) && line[end] != separator || end == at && (role != roleIgnored || at >= len(line)) {
+		if at >= len(line) {
 			return false
 		}
-		if role >= 0 {
-			values[role][row] = x
-		} else if role == roleTime {
-			if r.timing == timedByClock || math.IsInf(x, 0) {
+		quoted := line[at] == '"'
+		if quoted {
+			at++
+		}
+		var end int
+		switch {
+		case role >= 0:
+			if values[role][row], end = textscan.Number(line, at, mark); end == at {
 				return false
 			}
-			stamp.Time, stamp.Resolution = x*r.scale, r.precision.Resolution(line[at:end])*r.scale
+		case role == roleTime && r.timing != timedByClock:
+			if stamp.Time, end = textscan.Number(line, at, mark); end == at || math.IsInf(stamp.Time, 0) {
+				return false
+			}
+			stamp.Time, stamp.Resolution = stamp.Time*r.scale, r.precision.Resolution(line[at:end])*r.scale
+		default:
+			if end = cellEnd(line, at, separator, quoted); role == roleTime && !r.parseTime(line[at:end], &stamp) || isComment(line, separator) {
+				return false
+			}
+		}
+		if quoted {
+			if end == len(line) || line[end] != '"' {
+				return false
+			}
+			end++
+		}
+		if end < len(line) && line[end] != separator {
+			return false
 		}
 		at = end + 1
 	}
@@ -102,6 +129,16 @@ func (r *rows) readPlain(line []byte) bool {
 	return true
 }
 
+func cellEnd(line []byte, at int, separator byte, quoted bool) int {
+	if quoted {
+		separator = '"'
+	}
+	if i := bytes.IndexByte(line[at:], separator); i >= 0 {
+		return at + i
+	}
+	return len(line)
+}
+
 // readCells reads any line. The last one is the file's, and has no end.
 func (r *rows) readCells(line []byte, last bool) error {
 	r.cells = split(r.cells[:0], line, r.separator)
@@ -110,8 +147,12 @@ func (r *rows) readCells(line []byte, last bool) error {
 		filled--
 	}
 	if filled == 0 || isComment(line, r.separator) || r.headings[string(r.cells[0])] {
-		if r.timing == untimed && r.skipped == 0 {
-			r.skipped = r.number
+		switch {
+		case r.timing != untimed:
+		case filled == 0 && len(r.cells) >= len(r.roles):
+			r.empties++
+		default:
+			r.skipped, r.empties = cmp.Or(r.skipped, r.number), 0
 		}
 		return nil
 	}
@@ -122,6 +163,12 @@ func (r *rows) readCells(line []byte, last bool) error {
 		return nil
 	case r.footer != nil:
 		return r.footer
+	case r.empties > 0:
+		r.head, r.number = slices.Insert(r.head, 0, line), r.number-1 // it is read again after them
+		stamp.Place, r.empties = stamp.Place-r.empties, r.empties-1
+		for _, samples := range r.out.Values {
+			samples[len(r.out.Stamps)] = math.NaN()
+		}
 	case last && (err != nil || r.cutInLastCell()):
 		return fmt.Errorf("the file is cut short in mid-record: line %d has no end", r.number)
 	case err != nil:

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/leu/leu/internal/timebase"
 )
@@ -69,6 +70,7 @@ func (r row) empty() bool {
 
 // A table is the first lines of a file, parted into what comes before the samples and the samples.
 type table struct {
+	wrapped   bool
 	separator byte
 	mark      byte // 0 if no number has had one
 	preamble  []row
@@ -77,7 +79,14 @@ type table struct {
 }
 
 func findTable(lines [][]byte) (*table, error) {
-	t := &table{separator: findSeparator(lines)}
+	t := &table{wrapped: wrapped(lines)}
+	if t.wrapped {
+		lines = slices.Clone(lines)
+		for i := range lines {
+			lines[i] = unwrap(lines[i])
+		}
+	}
+	t.separator = findSeparator(lines)
 	var rows []row
 	for _, line := range lines {
 		rows = append(rows, newRow(line, t.separator))
@@ -107,6 +116,24 @@ func findTable(lines [][]byte) (*table, error) {
 	return t, nil
 }
 
+// wrapped reports whether a spreadsheet that expects semicolons has saved each row of a file with commas as one cell.
+func wrapped(lines [][]byte) bool {
+	if len(lines) < 2 {
+		return false
+	}
+	line := lines[len(lines)-2] // the last may be cut
+	row := unwrap(line)
+	return len(row) < len(line) && !bytes.ContainsAny(row, `;"`) && bytes.Contains(row, []byte(",")) && bytes.Contains(row, []byte("."))
+}
+
+func unwrap(line []byte) []byte {
+	line = bytes.TrimRight(line, ";")
+	if len(line) > 1 && line[0] == '"' && closingQuote(line) == len(line)-1 {
+		return line[1 : len(line)-1]
+	}
+	return line
+}
+
 // findSeparator returns the separator that turns the most digits into values.
 // The earlier ones are preferred, since a comma may be a decimal mark and a blank mere padding.
 func findSeparator(lines [][]byte) byte {
@@ -120,9 +147,13 @@ func findSeparator(lines [][]byte) byte {
 			if len(r.cells) == 1 && separator != oneColumn {
 				continue
 			}
+			weight := 8
+			if r.texts > r.values { // more likely a sentence than samples
+				weight = 1
+			}
 			for i, cell := range r.cells {
 				if r.kinds[i] >= kindNumber && !r.comment {
-					score += len(cell) - bytes.Count(cell, []byte(","))
+					score += weight * (len(cell) - bytes.Count(cell, []byte(",")))
 				}
 			}
 		}
@@ -182,11 +213,18 @@ func (t *table) findStart(rows []row) int {
 		case r.keyed && !labelled && t.lead < 3: // further right, Tektronix keeps settings beside the samples
 		case r.values < values && (r.texts > texts+r.values || len(r.cells) < t.lead+values):
 		case (labelled || r.values < values) && titleFollows(rows[i+1:], t.lead):
+		case i > 0 && t.lead == 0 && rows[i-1].mistyped(values):
+			return i - 1
 		default:
 			return i
 		}
 	}
 	return -1
+}
+
+// mistyped reports whether a row that could pass for titles is one of so many samples, with a slip in its first.
+func (r row) mistyped(values int) bool {
+	return r.texts == 1 && r.values == values-1 && r.lead == 1 && strings.ContainsAny(r.text(0), "0123456789") && strings.ContainsAny(r.text(1), ".,")
 }
 
 // titleFollows reports whether one of the next few rows has text in the given column, and no value anywhere.

@@ -2,8 +2,6 @@ package capture_test
 
 import (
 	"encoding/csv"
-	"errors"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -19,31 +17,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/adctest"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/testenv"
 )
-
-func extend(all *adc.Block, block adc.Block) {
-	if *all == nil {
-		*all = make(adc.Block, len(block))
-	}
-	for c := range block {
-		(*all)[c] = append((*all)[c], block[c]...)
-	}
-}
-
-// drain returns all samples of src, and the error that ended them unless it is io.EOF.
-func drain(src adc.Source) (all adc.Block, err error) {
-	for {
-		block, err := src.Read()
-		if errors.Is(err, io.EOF) {
-			return all, nil
-		} else if err != nil {
-			return all, err
-		}
-		extend(&all, block)
-	}
-}
 
 // The expected values come from python-comtrade, numpy, scipy, lvm_read and sox.
 func TestOtherPeoplesRecordings(t *testing.T) {
@@ -68,12 +45,12 @@ func TestOtherPeoplesRecordings(t *testing.T) {
 			}
 			var recorded adc.Block
 			c, err := capture.Open(path, capture.Options{
-				Recorded: func(b adc.Block) { extend(&recorded, b) },
+				Recorded: func(b adc.Block) { adctest.Append(&recorded, b) },
 				Warn:     func(text string) { t.Log(text) },
 			})
 			require.NoError(t, err)
 			defer c.Close()
-			_, err = drain(c)
+			_, err = adctest.ReadAll(c)
 			require.NoError(t, err)
 			analog := slices.DeleteFunc(slices.Clone(c.Format().Channels), func(c adc.Channel) bool { return c.Digital })
 			require.Len(t, analog, len(rows), c.How)
@@ -117,7 +94,7 @@ func TestOneStoryInThreeFormats(t *testing.T) {
 		assert.Equal(t, 2000.0, c.Format().Rate)
 		src, err := adc.Select(c, []adc.Input{{Name: "red_u", Unit: "V", FullScale: 400}, {Name: "red_i", Unit: "A", FullScale: 4}})
 		require.NoError(t, err)
-		all, err := drain(src)
+		all, err := adctest.ReadAll(src)
 		require.NoError(t, err)
 		return all
 	}

@@ -16,36 +16,20 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/adc/wav"
+	"github.com/leu/leu/internal/adctest"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }
 
-// memory is a source of one block, and then of an error.
-type memory struct {
-	format adc.Format
-	block  adc.Block
-	err    error
-}
-
-func (m *memory) Format() adc.Format { return m.format }
-
-func (m *memory) Read() (adc.Block, error) {
-	block := m.block
-	if m.block = nil; block == nil {
-		return nil, m.err
-	}
-	return block, nil
-}
-
 var (
 	lampChannels = []adc.Channel{{Name: "u", Unit: "V", FullScale: 400}, {Name: "i", Unit: "A", FullScale: 4}, {Name: "relay", Digital: true}}
 	lampInputs   = []adc.Input{{Name: "u", Unit: "V", FullScale: 400}, {Name: "i", Unit: "A", FullScale: 4}, {Name: "relay"}}
 )
 
-func lamp(rate float64, block adc.Block) *memory {
-	return &memory{adc.Format{Rate: rate, Channels: lampChannels}, block, io.EOF}
+func lamp(rate float64, block adc.Block) *adctest.Memory {
+	return &adctest.Memory{Rate: rate, Channels: lampChannels, Samples: block}
 }
 
 func TestWhatIsWrittenReadsBack(t *testing.T) {
@@ -69,7 +53,7 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 		assert.Equal(t, rate, c.Format().Rate)
 		src, err := adc.Select(c, lampInputs)
 		require.NoError(t, err)
-		got, err := drain(src)
+		got, err := adctest.ReadAll(src)
 		require.NoError(t, err)
 		for c, halfStep := range []float64{0.0062, 0.000062, 0} {
 			require.Len(t, got[c], n)
@@ -93,7 +77,7 @@ func TestStreamsReadBackFromStandardInput(t *testing.T) {
 		require.NoError(t, write(&stream, lamp(2000, adc.Block{{1, 2, 3, 4}, {1, 2, 3, 4}, {1, 0, math.NaN(), 1}})))
 		c, err := capture.Open("-", capture.Options{Stdin: &stream})
 		require.NoError(t, err)
-		got, err := drain(c)
+		got, err := adctest.ReadAll(c)
 		require.NoError(t, err)
 		assert.InDeltaSlice(t, []float64{1, 0, math.NaN(), 1}, got[2], 0, name)
 	}
@@ -104,7 +88,7 @@ func TestAFailedWriteKeepsTheOldFile(t *testing.T) {
 		path := filepath.Join(t.TempDir(), name)
 		require.NoError(t, os.WriteFile(path, []byte("old"), 0o600))
 		src := lamp(2000, adc.Block{{1}, {1}, {1}})
-		src.err = errors.New("unplugged")
+		src.Err = errors.New("unplugged")
 		require.Error(t, capture.Write(path, src))
 		kept, _ := os.ReadFile(path)
 		assert.Equal(t, "old", string(kept))

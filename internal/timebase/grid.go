@@ -150,7 +150,7 @@ func (g *Grid) advance() {
 	for ; g.next < len(g.rows.Stamps); g.next++ {
 		s := &g.rows.Stamps[g.next]
 		late := s.Time - expected
-		if off := math.Abs(late); off > step/2 && off > s.Resolution/2+step/4 {
+		if off := math.Abs(late); off > step/2 && off > 0.75*s.Resolution+step/8 {
 			break
 		}
 		expected += step + follow*late
