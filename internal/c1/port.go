@@ -77,7 +77,7 @@ func (p *Port) Send(ctx context.Context, device io.Writer) error {
 		chunk   = make([]byte, chunkBytes)
 		blocked int // chunks for which the telegram is still kept
 	)
-	for first := true; ctx.Err() == nil; first = false {
+	for first := true; first || ctx.Err() == nil; first = false {
 		if p.clock.Now()-time.Duration(p.confirmed.Load()) > Lease {
 			return ErrUnconfirmed
 		}

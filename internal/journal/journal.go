@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -204,11 +205,15 @@ func (j *Journal) AddBurning(seconds map[Lamp]float64) (map[Lamp]float64, error)
 // Close closes the journal.
 func (j *Journal) Close() error { return j.db.Close() }
 
+func hasCode(err error, codes ...int) bool {
+	var e *sqlite.Error
+	return errors.As(err, &e) && slices.Contains(codes, e.Code()&0xFF)
+}
+
 // SetAside renames the closed journal in dir if cause says that it is damaged, so
 // that a new one can begin. It returns the new name, or "".
 func SetAside(dir string, cause error) string {
-	var e *sqlite.Error
-	if !errors.As(cause, &e) || e.Code()&0xFF != sqlite3.SQLITE_CORRUPT && e.Code()&0xFF != sqlite3.SQLITE_NOTADB {
+	if !hasCode(cause, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) {
 		return ""
 	}
 	from, to := filepath.Join(dir, fileName), filepath.Join(dir, "damaged-"+time.Now().UTC().Format("20060102T150405Z")+".db")

@@ -2,13 +2,13 @@ package journal
 
 import (
 	"bufio"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/leu/leu/internal/textscan"
 )
 
 // Fields are the parts of an event that tables show.
@@ -42,9 +42,9 @@ func NewPrinter(w io.Writer, format string) (*Printer, error) {
 	case "jsonl":
 		p.Print = p.jsonl
 	case "csv":
-		table := csv.NewWriter(p.Writer) // shares the buffer
-		p.Print = func(e Entry) error { return printRow(table, e) }
-		return p, table.Write(strings.Fields("id time t event signal chamber balise state aspect telegram hash fingerprint file reason"))
+		p.Print = p.csv
+		_, err := p.WriteString("id,time,t,event,signal,chamber,state,aspect,balise,telegram,hash,fingerprint,file,reason\n")
+		return p, err
 	default:
 		return nil, fmt.Errorf("unknown format %q; use text, csv or jsonl", format)
 	}
@@ -82,19 +82,15 @@ func (p *Printer) text(e Entry) error {
 	return err
 }
 
-func printRow(table *csv.Writer, e Entry) error {
+func (p *Printer) csv(e Entry) error {
 	f, err := e.Fields()
 	if err != nil {
 		return err
 	}
-	row := []string{
-		strconv.FormatInt(e.ID, 10), e.Time.UTC().Format(timeLayout), strconv.FormatFloat(f.T, 'f', -1, 64),
-		f.Event, f.Signal, f.Chamber, f.Balise, f.State, f.Aspect, f.Telegram, f.Hash, f.Fingerprint, f.File, f.Reason,
+	cells := []string{f.Event, f.Signal, f.Chamber, f.State, f.Aspect, f.Balise, f.Telegram, f.Hash, f.Fingerprint, f.File, f.Reason}
+	for i := range cells {
+		cells[i] = textscan.Cell(cells[i])
 	}
-	for i, cell := range row {
-		if cell != "" && strings.ContainsAny(cell[:1], "=+-@\t\r") {
-			row[i] = "'" + cell // or a spreadsheet would run it
-		}
-	}
-	return table.Write(row)
+	_, err = fmt.Fprintf(p, "%d,%s,%.3f,%s\n", e.ID, e.Time.UTC().Format(timeLayout), f.T, strings.Join(cells, ","))
+	return err
 }

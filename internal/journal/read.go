@@ -12,6 +12,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 // A Filter chooses entries. The zero value takes all.
@@ -30,7 +32,7 @@ type Reader struct {
 	path string
 }
 
-// NewReader opens the journal in dir, and changes nothing in it.
+// NewReader opens the journal in dir, which may be read-only.
 func NewReader(dir string) (*Reader, error) {
 	if filepath.Base(dir) == fileName {
 		dir = filepath.Dir(dir)
@@ -39,8 +41,19 @@ func NewReader(dir string) (*Reader, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, fmt.Errorf("no journal in %s (%w); name the directory given to 'leu run --journal'", dir, errors.Unwrap(err))
 	}
-	db, err := connect(dir, url.Values{"mode": {"ro"}, "_pragma": {"busy_timeout(2000)"}})
-	return &Reader{db, path}, err
+	// SQLite needs to write in order to finish what a kill cut off, and to make its log's index.
+	db, err := connect(dir, url.Values{"mode": {"rw"}, "_pragma": {"busy_timeout(2000)", "query_only(true)"}})
+	if err != nil {
+		return nil, err
+	}
+	if _, err := db.Exec("PRAGMA user_version"); hasCode(err, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN) {
+		if _, err := os.Stat(path + "-wal"); err != nil { // without a log, nobody is writing and the file is whole
+			_ = db.Close() // it never opened
+			db, err = connect(dir, url.Values{"mode": {"ro"}, "immutable": {"1"}})
+			return &Reader{db, path}, err
+		}
+	}
+	return &Reader{db, path}, nil
 }
 
 // Close closes the reader.

@@ -80,7 +80,8 @@ func TestSavedRecordingsReadBackAndAreBounded(t *testing.T) {
 	var path string
 	tape := NewTape(rate, inputs, time.Second, func(r *Recording) {
 		var err error
-		path, err = r.Save(dir, 2, "A")
+		r.Fingerprint = "abc"
+		path, err = r.Save(dir, 2)
 		require.NoError(t, err)
 	})
 	for i := range 4 {
@@ -97,7 +98,7 @@ func TestSavedRecordingsReadBackAndAreBounded(t *testing.T) {
 	assert.Len(t, all, 2*3+1)
 	header, err := os.ReadFile(strings.TrimSuffix(path, "cfg") + "hdr")
 	require.NoError(t, err)
-	assert.Equal(t, "samples stopped\r\n", string(header))
+	assert.Equal(t, "samples stopped\r\nconfiguration abc\r\n", string(header))
 
 	saved, err := capture.Open(path, capture.Options{})
 	require.NoError(t, err)

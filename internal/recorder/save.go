@@ -55,7 +55,7 @@ func List(dir string) (names []string, err error) {
 }
 
 // Save writes the recording into dir, which then holds at most keep, and returns its .cfg file.
-func (r *Recording) Save(dir string, keep int, station string) (string, error) {
+func (r *Recording) Save(dir string, keep int) (string, error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
 	}
@@ -76,12 +76,12 @@ func (r *Recording) Save(dir string, keep int, station string) (string, error) {
 		}
 	}
 	stem := filepath.Join(dir, fmt.Sprintf("fault-%06d-%s", number, r.Time.UTC().Format("20060102T150405Z")))
-	opts := capture.WriteOptions{Record: comtrade.WriteOptions{Station: station, Trigger: r.trigger}}
+	opts := capture.WriteOptions{Record: comtrade.WriteOptions{Station: r.Station, Trigger: r.trigger}}
 	if err := capture.WriteWith(stem+".cfg", r, opts); err != nil {
 		return "", err
 	}
 	return stem + ".cfg", atomicfile.Write(stem+".hdr", func(w io.Writer) error {
-		_, err := io.WriteString(w, strings.Join(r.Notes, "\r\n")+"\r\n")
+		_, err := fmt.Fprintf(w, "%s\r\nconfiguration %s\r\n", strings.Join(r.Notes, "\r\n"), r.Fingerprint)
 		return err
 	})
 }

@@ -129,6 +129,8 @@ type Recording struct {
 	Time  time.Time // of the fault
 	Notes []string  // what fell to the fallback, and why
 
+	Station, Fingerprint string // of the configuration
+
 	rate            float64
 	inputs          []adc.Input
 	reels           [][]float32
