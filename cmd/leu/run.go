@@ -1,0 +1,196 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/coreos/go-systemd/v22/daemon"
+	"github.com/spf13/cobra"
+
+	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/board"
+	"github.com/leu/leu/internal/monitor"
+	"github.com/leu/leu/internal/replay"
+	"github.com/leu/leu/internal/service"
+	"github.com/leu/leu/internal/settings"
+	"github.com/leu/leu/internal/textfile"
+	"github.com/leu/leu/internal/watchdog"
+)
+
+func init() { commands = append(commands, newRunCommand) }
+
+func newRunCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run -c CONFIG --source SOURCE",
+		Short: "Run the encoder on live samples, and drive the balises",
+		Long: `Run is the lineside service. It sends the fallback first, and after a start it
+waits for a proved stop aspect, unless the signal says "start: any".
+
+Sources:
+  iio:NAME                  a Linux IIO converter (recommended)
+  ads131m08:SPI0.0,SPI0.1   ADS131M08 chips, one on each SPI port
+  mcp3208:SPI0.0,SPI0.1     MCP3208 chips, one on each SPI port
+  gpio                      contacts alone; see --contact
+  -                         a WAV stream on standard input, as it arrives
+  a named pipe              the same, opened again when it ends
+  a capture                 played in real time
+  a scenario (.yaml)        emulated in real time
+
+Each flag is also a variable (LEU_SYNC_LINE) and a key of the settings file
+(sync_line). SIGHUP loads the configuration again, if it has no errors.`,
+		Example: `  leu run -c configs/pl-entry-signal.yaml --source testdata/lamp-faults.cfg --listen 127.0.0.1:9464
+  leu run -c signal.yaml --source iio:ads131e08 --c1 A1=hw:0,0 --journal /var/lib/leu`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd) },
+	}
+	settings.AddFlags(cmd.Flags())
+	return cmd
+}
+
+// minThreads lets the kernel share a small processor. Go would let a busy writer keep an output waiting for 10 ms at a time.
+const minThreads = 4
+
+func run(cmd *cobra.Command) error {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE) // a reader that leaves must not take the telegram with it
+	runtime.GOMAXPROCS(max(minThreads, runtime.GOMAXPROCS(0)))
+
+	set, config, err := loadSite(cmd)
+	if err != nil {
+		return err
+	}
+	printer, err := replay.NewPrinter(cmd.OutOrStdout(), set.Format)
+	if err != nil {
+		return err
+	}
+	var svc *service.Service
+	opts := service.Options{
+		Config: config, Print: printer.Take, Log: cmd.ErrOrStderr(), Version: buildVersion(),
+		Journal: set.Journal, JournalBytes: int64(set.JournalMB) * 1e6, Faults: set.Faults, KeepFaults: set.KeepFaults,
+	}
+	if opts.Source, err = liveSource(set, config, func(text string) { svc.Logf("warning: %s", text) }); err != nil {
+		return err
+	}
+	if opts.Outputs, err = liveOutputs(set); err != nil {
+		return err
+	}
+	if err := errors.Join(makeDirectory(set.Journal), makeDirectory(set.Faults)); err != nil {
+		return err
+	}
+	if set.HealthLine != "" {
+		line, err := board.OpenOutput(board.ParseLine(set.HealthLine))
+		if err != nil {
+			return err
+		}
+		defer line.Close()
+		opts.Health = line
+	}
+	dog, err := watchdog.Open(set.Watchdog)
+	if err != nil {
+		return err
+	}
+	var ready atomic.Bool
+	opts.Watchdog, opts.Ready = dog, func() {
+		ready.Store(true)
+		_, _ = daemon.SdNotify(false, daemon.SdNotifyReady) // systemd times out if it does not hear this
+	}
+	if svc, err = service.New(opts); err == nil {
+		go reloadOn(ctx, hangUps, cmd, svc)
+		err = serve(ctx, svc, set)
+	}
+	if err != nil && ready.Load() {
+		return err // a watchdog device now restarts the computer
+	}
+	return errors.Join(err, dog.Disarm())
+}
+
+func serve(ctx context.Context, svc *service.Service, set settings.Settings) error {
+	for _, warning := range set.Warnings {
+		svc.Logf("warning: %s", warning)
+	}
+	if set.Listen != "" {
+		token, err := readToken(set.TokenFile)
+		if err != nil {
+			return err
+		}
+		listener, err := monitor.Listen(set.Listen, token)
+		if err != nil {
+			return err
+		}
+		svc.Logf("listening at http://%s", listener.Addr())
+		defer monitor.Serve(listener, monitor.Routes(svc, buildVersion()), token, svc.Logf).Close()
+	}
+	return svc.Run(ctx)
+}
+
+// reloadOn reads the settings afresh too, so that a new configuration can come with its fingerprint.
+func reloadOn(ctx context.Context, signals <-chan os.Signal, cmd *cobra.Command, svc *service.Service) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-signals:
+			_ = svc.Reload(func() (*configs.Config, error) { // it logs the outcome
+				_, config, err := loadSite(cmd)
+				return config, err
+			})
+		}
+	}
+}
+
+// shortestFingerprint is in hex digits.
+const shortestFingerprint = 8
+
+func loadSite(cmd *cobra.Command) (settings.Settings, *configs.Config, error) {
+	set, err := settings.Load(cmd.Flags())
+	if err != nil {
+		return set, nil, err
+	}
+	if set.Config == "-" {
+		return set, nil, errors.New("the service needs its configuration in a file, to load it again")
+	}
+	config, err := loadConfig(set.Config)
+	switch want := strings.ToLower(set.Fingerprint); {
+	case err != nil:
+	case want == "" && !cmd.Flags().Changed("fingerprint"):
+	case len(want) < shortestFingerprint:
+		err = fmt.Errorf("the fingerprint %q is too short: give %d digits or more", want, shortestFingerprint)
+	case !strings.HasPrefix(config.Fingerprint(), want):
+		err = fmt.Errorf("%s has the fingerprint %s, not %s: it has changed, or is meant for another site", set.Config, config.Fingerprint(), want)
+	}
+	return set, config, err
+}
+
+func readToken(path string) (string, error) {
+	if path == "" {
+		return "", nil
+	}
+	data, err := textfile.Read(path, 4096)
+	token := strings.TrimSpace(string(textfile.Decode(data)))
+	if err == nil && token == "" {
+		err = fmt.Errorf("%s holds no token", path)
+	}
+	return token, err
+}
+
+// makeDirectory catches a mistyped path. A disk that is full or failing is no reason to leave the balises silent.
+func makeDirectory(path string) error {
+	if path == "" {
+		return nil
+	}
+	err := os.MkdirAll(path, 0o755)
+	if errors.Is(err, os.ErrPermission) || errors.Is(err, os.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return err
+	}
+	return nil
+}
