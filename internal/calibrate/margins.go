@@ -67,9 +67,13 @@ type surveyor struct {
 	run    int // steps since the last edge
 
 	extents       [][len(quantityKeys)]extent // dark, then each lit state
-	offsets       [2]float64                  // sums of means
-	offsetSteps   int
-	lit, backward int // steps
+	offsets       [2]means                    // while dark, and while lit on alternating current
+	lit, backward int                         // steps
+}
+
+type means struct {
+	sums  [2]float64
+	steps int
 }
 
 type extent struct {
@@ -119,10 +123,10 @@ func (v *surveyor) count(s *step) {
 			e.outside++
 		}
 	}
-	// A lamp on direct current shows its sensors' offsets only while it is dark.
 	alternating := s.Frequency > 0 && math.Abs(s.means[v.watched()]) < 0.7*s.Of(v.watched())
 	if sum := s.means[0] + s.means[1]; (!v.fed || alternating) && !math.IsNaN(sum-sum) {
-		v.offsets[0], v.offsets[1], v.offsetSteps = v.offsets[0]+s.means[0], v.offsets[1]+s.means[1], v.offsetSteps+1
+		o := &v.offsets[min(state, 1)]
+		o.sums[0], o.sums[1], o.steps = o.sums[0]+s.means[0], o.sums[1]+s.means[1], o.steps+1
 	}
 }
 
@@ -172,9 +176,14 @@ func (v *surveyor) hints(s *site.Site) []string {
 	if v.backward*2 > v.lit {
 		hints = append(hints, fmt.Sprintf("power flows backwards: is the sensor of %s reversed? Try --gain %[1]s=-1", s.Channels[v.channels[sinterface.Current]].Name))
 	}
+	// A transformer that is switched on draws direct current for a while, so the dark tells an offset best.
+	o := v.offsets[0]
+	if o.steps < sustained {
+		o = v.offsets[1]
+	}
 	for _, q := range sensed {
 		dark, limited := v.lamp.Dark.Limit(q)
-		if offset := v.offsets[q] / float64(v.offsetSteps); v.wired(q) && limited && math.Abs(offset) > dark.Max/4 {
+		if offset := o.sums[q] / float64(o.steps); v.wired(q) && limited && math.Abs(offset) > dark.Max/4 {
 			hints = append(hints, fmt.Sprintf("%s has an offset of %.3g %s, and dark is %s. Try --offset %[1]s=%.4[5]g%[3]s, or 'leu calibrate'",
 				s.Channels[v.channels[q]].Name, inKeyUnit(q, offset), quantityUnits[q], dark, -inKeyUnit(q, offset)))
 		}

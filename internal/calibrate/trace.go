@@ -91,7 +91,7 @@ func (t *trace) settled(lit bool) (steps []step) {
 // correct finds the sensors' offsets and sign, and takes them out of the steps.
 func (t *trace) correct(alternating bool) {
 	quiet := t.settled(false)
-	if alternating {
+	if alternating && len(quiet) < sustained {
 		quiet = append(quiet, t.settled(true)...)
 	}
 	for _, q := range sensed {

@@ -120,7 +120,7 @@ func (m *Meter) Feed(block adc.Block) {
 			return
 		}
 		m.measureWhole()
-		drop := max(int(m.edge(m.windows+1)-m.oldest)-m.context-1, 0)
+		drop := max(int(m.edge(m.windows)-m.oldest)-m.context-1, 0)
 		for c, samples := range m.held {
 			m.held[c] = samples[:copy(samples, samples[drop:])]
 		}

@@ -155,7 +155,7 @@ type spectrum struct {
 }
 
 // distortion returns the power of the harmonics over that of the fundamental. It
-// is NaN with under four periods, where the Hann window's lobes would overlap.
+// is NaN with under four periods, where the harmonics' lobes would overlap.
 func (s *spectrum) distortion(x []float64, period float64) float64 {
 	periods := math.Floor(float64(len(x)) / period)
 	if periods < 4 || period <= 4 {
@@ -168,12 +168,16 @@ func (s *spectrum) distortion(x []float64, period float64) float64 {
 	clear(s.padded)
 	tapered := s.padded[:copy(s.padded, x)]
 	floats.AddConst(-floats.Sum(x)/float64(len(x)), tapered)
-	window.Hann(tapered)
+	taper, width := window.Hann, 2.0 // bins on either side of a harmonic
+	if periods >= 8 {
+		taper, width = window.BlackmanHarris, 4
+	}
+	taper(tapered)
 	s.coefficients = s.fft.Coefficients(s.coefficients, s.padded)
 
 	size := float64(len(s.padded))
 	power := func(harmonic float64) (sum float64) {
-		centre, lobe := harmonic*size/period, 2*size/float64(len(x))
+		centre, lobe := harmonic*size/period, width*size/float64(len(x))
 		for _, c := range s.coefficients[int(math.Ceil(centre-lobe)):min(int(centre+lobe)+1, len(s.coefficients))] {
 			sum += real(c)*real(c) + imag(c)*imag(c)
 		}

@@ -1,0 +1,22 @@
+package units
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestParse(t *testing.T) {
+	for unit, want := range map[string]struct {
+		base  string
+		scale float64
+	}{
+		"V": {"V", 1}, " Volt": {"V", 1}, "kV": {"V", 1e3}, "mV": {"V", 1e-3}, "кВ": {"V", 1e3},
+		"ampere": {"A", 1}, "MA": {"A", 1e-3}, "µs": {"s", 1e-6}, "us": {"s", 1e-6}, "min": {"s", 60},
+		"Pa": {"", 1}, "m/s^2": {"", 1}, "": {"", 1},
+	} {
+		base, scale := Parse(unit)
+		assert.Equal(t, want.base, base, unit)
+		assert.Equal(t, want.scale, scale, unit)
+	}
+}
