@@ -124,6 +124,7 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 		s.fail(now, s.chamberReason(faulty))
 	case c.settled && len(c.possible) == 0:
 		s.fail(now, s.reason(NoAspect))
+		s.faultTill = now + c.longestStill // it may only hide, in the dark phase of a flashing lamp
 	case now-s.provedTill > c.patience:
 		s.fail(now, s.reason(NotProved))
 
@@ -171,7 +172,7 @@ func (s *Signal) fail(now time.Duration, why Reason) {
 	if !goesOn || why.Cause < s.verdict.Reason.Cause {
 		s.verdict = Verdict{None, why}
 	}
-	s.faultTill = now
+	s.faultTill = max(now, s.faultTill)
 }
 
 func (s *Signal) reason(cause Cause) Reason {
