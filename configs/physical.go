@@ -36,11 +36,12 @@ func readChannel(n yamlfile.Node) site.Channel {
 var quantityKeys = []string{"voltage_v", "current_ma", "power_w", "frequency_hz", "phase_deg"}
 
 func readLampType(n yamlfile.Node) site.LampType {
-	m := n.Map(slices.Concat([]string{"name"}, quantityKeys, []string{"inrush_ms", "agreement_percent", "lit_states"})...)
+	m := n.Map(slices.Concat([]string{"name"}, quantityKeys, []string{"inrush_ms", "agreement_percent", "lit_states", "circuit"})...)
 	t := site.LampType{
 		ID:        readID(m),
 		Inrush:    readMilliseconds(m.Get("inrush_ms"), 5000, 0),
 		Agreement: m.Get("agreement_percent").FloatIn(0, 100, 5) / 100,
+		Circuit:   readCircuit(m.Get("circuit")),
 	}
 	normal := site.LitState{ID: site.ID{Line: m.Line()}}
 	for i, key := range quantityKeys {

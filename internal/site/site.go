@@ -12,6 +12,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/sinterface"
+	"github.com/leu/leu/sinterface/emulator"
 )
 
 // A Site is everything that one encoder senses and drives.
@@ -101,6 +102,9 @@ type LampType struct {
 	Lit       []LitState // the first is the normal one, and has no name
 	Inrush    time.Duration
 	Agreement float64 // a fraction
+
+	// Circuit is for the emulator, and means nothing to the encoder. It may be nil.
+	Circuit *emulator.Circuit `json:"-"`
 }
 
 // A LitState is one way of being lit. It has a limit on each quantity that the normal state limits.

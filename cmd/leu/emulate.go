@@ -1,0 +1,112 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/leu/leu"
+	"github.com/leu/leu/adc"
+	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/replay"
+	"github.com/leu/leu/internal/scenario"
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/sinterface/emulator"
+)
+
+func init() { commands = append(commands, newEmulateCommand) }
+
+type emulateFlags struct {
+	config, format, output string
+	coldStart, faults      bool
+}
+
+func newEmulateCommand() *cobra.Command {
+	var f emulateFlags
+	cmd := &cobra.Command{
+		Use:   "emulate -c CONFIG SCENARIO",
+		Short: "Run a scenario on emulated signals, or write it as a simulated capture",
+		Long: `Emulate plays a scenario on a digital twin of the configuration's signals, and
+prints what replay would. If the scenario expects telegrams that are not sent, the
+status is 1. With -o it writes the samples as a simulated capture instead.`,
+		Example: `  leu emulate -c configs/pl-entry-signal.yaml scenarios/blown-fuse.yaml
+  leu emulate -c configs/pl-entry-signal.yaml scenarios/blown-fuse.yaml -o fuse.cfg
+  leu emulate --faults`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: f.run,
+	}
+	configFlag(cmd, &f.config)
+	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv or jsonl")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the samples to this `FILE`: .csv, .wav, or COMTRADE as .cfg or .cff")
+	cmd.Flags().BoolVar(&f.coldStart, "cold-start", false, "wait for a proved stop aspect first, as the lineside service does after a start")
+	cmd.Flags().BoolVar(&f.faults, "faults", false, "list the kinds of fault, and run nothing")
+	return cmd
+}
+
+func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
+	if f.faults {
+		return listFaults(cmd)
+	}
+	if len(args) == 0 {
+		return errors.New("no scenario is given; name its file after the flags")
+	}
+	config, err := loadConfig(f.config)
+	if err != nil {
+		return err
+	}
+	story, err := scenario.Load(args[0], config)
+	if err != nil {
+		return err
+	}
+	printCircuitNotes(cmd, config)
+	player, err := story.Play(config)
+	if err != nil {
+		return err
+	}
+	if player.Block = 100 * time.Millisecond; f.output != "" {
+		opts := capture.WriteOptions{}
+		opts.Record.Station, opts.Record.Device = config.Name(), "simulated"
+		return capture.WriteWith(f.output, player, opts)
+	}
+
+	printer, err := replay.NewPrinter(cmd.OutOrStdout(), f.format)
+	if err != nil {
+		return err
+	}
+	src, err := adc.Select(player, config.Inputs())
+	if err != nil {
+		return err
+	}
+	encoder, err := leu.NewEncoder(config, story.Rate, leu.Options{MidStory: !f.coldStart})
+	if err != nil {
+		return err
+	}
+	expected := replay.NewExpectations(story.File, story.Expect)
+	if err := replay.Run(encoder, src, printer, expected); err != nil || expected.Len() == 0 {
+		return err
+	}
+	return reportMisses(cmd.ErrOrStderr(), expected)
+}
+
+func printCircuitNotes(cmd *cobra.Command, config *configs.Config) {
+	for _, note := range scenario.Notes(site.Of(config)) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "leu: note:", note)
+	}
+}
+
+func listFaults(cmd *cobra.Command) error {
+	w := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+	fmt.Fprintln(w, "fault\tat a\tmeaning\tusual value")
+	for _, k := range emulator.Kinds() {
+		value := "-"
+		if k.Unit != "" {
+			value = fmt.Sprintf("%g %s", k.Usual, k.Unit)
+		}
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", k.Kind, k.Place, k.Meaning, value)
+	}
+	return w.Flush()
+}

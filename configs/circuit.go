@@ -1,0 +1,56 @@
+package configs
+
+import (
+	"time"
+
+	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/sinterface/emulator"
+)
+
+// readCircuit takes what is not given from the typical circuit, less the parts that cannot be there.
+func readCircuit(n yamlfile.Node) *emulator.Circuit {
+	if !n.Present() {
+		return nil
+	}
+	m := n.Map("supply_v", "night_v", "supply_hz", "source_ohm", "cable_m", "cable_mm2", "insulation_kohm", "induced_v",
+		"transformer_ratio", "winding_ohm", "no_load_ma", "lamp_v", "lamp_w", "reserve_w", "heating_ms", "led_knee_v", "side", "resistor_ohm")
+	c := emulator.Typical()
+	read := func(value *float64, key string, scale, low, high float64) {
+		if n := m.Get(key); n.Present() {
+			*value = n.FloatIn(low, high, *value/scale) * scale
+		}
+	}
+	read(&c.Volts, "supply_v", 1, 1, 1000)
+	read(&c.NightVolts, "night_v", 1, 1, 1000)
+	read(&c.Hertz, "supply_hz", 1, 0, 400)
+	read(&c.SourceOhms, "source_ohm", 1, 0, 1e4)
+	read(&c.CableMetres, "cable_m", 1, 0, 1e5)
+	read(&c.CableSquareMM, "cable_mm2", 1, 0.1, 100)
+	read(&c.InsulationOhms, "insulation_kohm", 1000, 0.001, 1e9)
+	read(&c.InducedVolts, "induced_v", 1, 0, 1000)
+
+	if c.Hertz == 0 {
+		c.Ratio = 1
+	}
+	if read(&c.Ratio, "transformer_ratio", 1, 0.01, 100); c.Ratio == 1 {
+		c.WindingOhms, c.NoLoadAmperes = 0, 0
+	} else if c.Hertz == 0 {
+		m.Get("transformer_ratio").Fail("a transformer passes no direct current", "remove transformer_ratio, or give supply_hz a frequency")
+	}
+	read(&c.WindingOhms, "winding_ohm", 1, 0, 1e4)
+	read(&c.NoLoadAmperes, "no_load_ma", 0.001, 0, 1e4)
+
+	read(&c.LampVolts, "lamp_v", 1, 1, 1000)
+	read(&c.LampWatts, "lamp_w", 1, 0.01, 1e4)
+	read(&c.ReserveWatts, "reserve_w", 1, 0, 1e4)
+	c.Heating = time.Duration(m.Get("heating_ms").FloatIn(20, 5000, float64(c.Heating.Milliseconds()))) * time.Millisecond
+	if read(&c.KneeVolts, "led_knee_v", 1, 0, 0.95*c.LampVolts); m.Get("led_knee_v").Present() {
+		c.Heating, c.ReserveWatts = 0, 0
+	}
+
+	if c.Secondary = m.Get("side").OneOf("primary", "secondary") == "secondary"; c.Secondary {
+		c.ResistorOhms /= c.Ratio * c.Ratio
+	}
+	read(&c.ResistorOhms, "resistor_ohm", 1, 0, 1e4)
+	return &c
+}
