@@ -3,6 +3,7 @@ package csv
 import (
 	"bytes"
 	"math"
+	"strings"
 	"time"
 )
 
@@ -27,10 +28,17 @@ func parseClock(cell []byte) (r reading, ok bool) {
 	for start > 0 && cell[start-1]-'0' < 10 {
 		start--
 	}
-	for i, b := range cell[:start] {
-		if (b < '-' || b > '9') && b != ' ' && (i < start-1 || b != 'T' && b != '_') {
+	const fewestDigits = 4 // of a date, whose month may be a word
+	numerals := 0
+	for _, b := range cell[:start] {
+		if b-'0' < 10 {
+			numerals++
+		} else if b == ',' || b == ';' || b == '\t' || b == '|' {
 			return r, false
 		}
+	}
+	if start > 0 && (numerals < fewestDigits || strings.IndexByte(" T_", cell[start-1]) < 0) {
+		return r, false
 	}
 	r.date = cell[:max(start-1, 0)]
 	first, n, rest := digits(cell[start:])
@@ -91,7 +99,7 @@ func digits(text []byte) (value float64, n int, rest []byte) {
 
 // instant returns zero unless the date is one that cannot be misread: 01/02/2026 can.
 func (r reading) instant() time.Time {
-	for _, layout := range []string{"2006-1-2", "2006/1/2", "2.1.2006"} {
+	for _, layout := range []string{"2006-1-2", "2006/1/2", "2.1.2006", "2-Jan-2006"} {
 		if date, err := time.Parse(layout, string(r.date)); err == nil {
 			return date.Add(time.Duration(math.Round((r.seconds + r.fraction) * 1e9)))
 		}

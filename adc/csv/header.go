@@ -150,6 +150,9 @@ func (t *table) describe(channels []column) {
 	stated := slices.DeleteFunc(strings.Split(unitRow.joined("\n"), "\n")[1:], func(s string) bool { return s == "" })
 	for i := range channels {
 		c := &channels[i]
+		if name, unit := splitUnit(c.name); unit != "" && c.unit == "-" {
+			c.name, c.unit = name, unit
+		}
 		switch {
 		case c.unit != "":
 		case len(stated) == len(channels):

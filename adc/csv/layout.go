@@ -2,11 +2,11 @@ package csv
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -27,6 +27,7 @@ type layout struct {
 	roles           []int // of each column, up to the last one that is read
 	width           int   // columns that the titles or the first rows have
 	channels        []column
+	ignored         []string // the numbers of the columns that hold text
 	firstLine       int
 
 	timing   timing
@@ -94,6 +95,11 @@ func findLayout(t *table, givenRate float64) (*layout, error) {
 		l.roles[l.time.index] = roleTime
 	}
 	l.width = t.width()
+	for i := range l.width {
+		if t.count(i, kindText)*2 > len(t.data) {
+			l.ignored = append(l.ignored, strconv.Itoa(i+1))
+		}
+	}
 	l.decimals = decimalsOf(t.data[0].text(last))
 	if slices.ContainsFunc(t.data[:len(t.data)-1], func(r row) bool { return decimalsOf(r.text(last)) != l.decimals }) || len(t.data) < 16 {
 		l.decimals = 0
@@ -111,7 +117,7 @@ func decimalsOf(number string) int {
 // timingOf says whether a column tells the time, and in what unit. The first may do so without a title that says it.
 func (t *table) timingOf(c column, first bool) (timing, float64) {
 	name, unit := splitUnit(c.name)
-	name, unit = strings.ToLower(name), cmp.Or(c.unit, unit)
+	name, unit = strings.ToLower(name), cmp.Or(strings.Trim(c.unit, "-"), unit)
 	title := timeTitle.FindStringSubmatch(name)
 	if title != nil && title[1] != "" {
 		if base, _ := units.Parse(title[1]); base == "s" {
@@ -173,7 +179,8 @@ func (l *layout) settleTiming(t *table, givenRate float64) error {
 		l.scale = 1 / rate
 	}
 	if rate == 0 && (l.timing == untimed || l.timing == timedByIndex) {
-		return errors.New("the file has no time column and states no sample rate; give it with --rate, or title the column \"time [s]\"")
+		return fmt.Errorf(`no column tells the time (line %d begins %.40q), and the file states no sample rate; `+
+			`give it with --rate, or title a column of bare numbers "time [s]"`, l.firstLine, t.data[0].text(0))
 	}
 	return nil
 }
@@ -186,11 +193,14 @@ func (l *layout) String() string {
 	if l.mark == ',' {
 		separator += " and decimal commas"
 	}
-	column := l.time.index + 1
+	column, ignored := l.time.index+1, ""
+	if l.ignored != nil {
+		ignored = "; the text in column " + strings.Join(l.ignored, ", ") + " is ignored"
+	}
 	return fmt.Sprintf("text with %s, samples from line %d, ", separator, l.firstLine) + map[timing]string{
 		untimed:       "no times",
 		timedByNumber: fmt.Sprintf("time in column %d in units of %g s", column, l.scale),
 		timedByIndex:  fmt.Sprintf("an index in column %d", column),
 		timedByClock:  fmt.Sprintf("time of day in column %d", column),
-	}[l.timing]
+	}[l.timing] + ignored
 }

@@ -102,6 +102,7 @@ func FuzzReader(f *testing.F) {
 	f.Add("; Samplerate: 1 kHz\nV DC\n1\n2\n", 10.0)
 	f.Add(labVIEWSegment+"\t1,5\t-2\n", 0.0)
 	f.Add("\"Record Length\",2,\"Points\",0,1\n,,,1,2\n", 0.0)
+	f.Add("0:00,0,0\n000A0", 0.0)
 	f.Fuzz(func(t *testing.T, text string, rate float64) {
 		if r, err := csv.NewReader(strings.NewReader(text), adc.ReadOptions{Rate: rate, Warn: func(string) {}}); err == nil {
 			adctest.CheckContract(t, r)

@@ -253,7 +253,7 @@ func (r *rows) parseTime(cell []byte, stamp *timebase.Stamp) bool {
 }
 
 func (r *rows) badCell(i int, wanted string) error {
-	if _, ok := parseNumber(r.cells[i], otherMark(r.mark)); ok && r.mark != 0 && bytes.ContainsAny(r.cells[i], ".,") {
+	if _, ok := parseNumber(r.cells[i], otherMark(cmp.Or(r.mark, '.'))); ok && r.mark != 0 && bytes.ContainsAny(r.cells[i], ".,") {
 		return fmt.Errorf("line %d, column %d: %.40q is ambiguous, since the file's decimal mark is %q; save it with one mark and no thousands separator",
 			r.number, i+1, r.cells[i], r.mark)
 	}

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/leu/leu/internal/timebase"
 )
@@ -43,11 +45,14 @@ func newRow(line []byte, separator byte) row {
 	return r
 }
 
+// spreadsheetError matches #N/A, #DIV/0! and their like.
+var spreadsheetError = regexp.MustCompile(`^#(?:N/[AD]|NV\b|[A-Z/0]+[!?])`)
+
 func isComment(line []byte, separator byte) bool {
 	if len(line) < 2 || line[0] == separator || line[1] == separator && separator != blanks {
 		return false
 	}
-	return line[0] == '#' && !bytes.HasPrefix(line, []byte("#N")) || line[0] == ';' || line[0] == '%' || bytes.HasPrefix(line, []byte("//"))
+	return line[0] == '#' && !spreadsheetError.Match(line) || line[0] == ';' || line[0] == '%' || bytes.HasPrefix(line, []byte("//"))
 }
 
 func (r row) text(i int) string {
@@ -213,18 +218,26 @@ func (t *table) findStart(rows []row) int {
 		case r.keyed && !labelled && t.lead < 3: // further right, Tektronix keeps settings beside the samples
 		case r.values < values && (r.texts > texts+r.values || len(r.cells) < t.lead+values):
 		case (labelled || r.values < values) && titleFollows(rows[i+1:], t.lead):
-		case i > 0 && t.lead == 0 && rows[i-1].mistyped(values):
-			return i - 1
 		default:
+			for i > 0 && t.lead == 0 && rows[i-1].spoilt(len(r.cells)) {
+				i--
+			}
 			return i
 		}
 	}
 	return -1
 }
 
-// mistyped reports whether a row that could pass for titles is one of so many samples, with a slip in its first.
-func (r row) mistyped(values int) bool {
-	return r.texts == 1 && r.values == values-1 && r.lead == 1 && strings.ContainsAny(r.text(0), "0123456789") && strings.ContainsAny(r.text(1), ".,")
+// spoilt reports whether a row that could pass for titles is so many cells of samples, with no number in the first.
+func (r row) spoilt(cells int) bool {
+	if len(r.cells) != cells || r.comment || r.empty() || slices.Contains(r.kinds[1:], kindText) {
+		return false
+	}
+	if r.kinds[0] == kindWord {
+		return r.text(0) != "-" || r.values > 0
+	}
+	fractions := r.values > 0 && strings.ContainsAny(r.joined(" ")[len(r.cells[0]):], ".,")
+	return fractions && (r.kinds[0] == kindEmpty || r.cells[0][0] == '#' || strings.ContainsFunc(r.text(0), unicode.IsDigit))
 }
 
 // titleFollows reports whether one of the next few rows has text in the given column, and no value anywhere.

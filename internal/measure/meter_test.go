@@ -111,6 +111,20 @@ func TestRowsDoNotDependOnTheBlocks(t *testing.T) {
 	})
 }
 
+func FuzzMeter(f *testing.F) {
+	f.Add([]byte("\x00\x40\x7f\x40\x00\xc0\x81\xc0"), uint16(30), uint16(400), uint8(2))
+	f.Fuzz(func(t *testing.T, pattern []byte, repeats, rate uint16, hundredths uint8) {
+		var samples []float64
+		for _, b := range slices.Repeat(pattern[:min(len(pattern), 100)], int(repeats%64)) {
+			samples = append(samples, 1/(1/float64(int8(b))-1.0/127)) // 127 is clipped
+		}
+		src := &adctest.Memory{Rate: float64(rate) + 1, Channels: circuit, Samples: adc.Block{samples, samples}}
+		for _, r := range rowsOf(src, float64(hundredths)/100) {
+			require.False(t, r.Channels[0].RMS < 0 || r.Channels[0].Frequency > src.Rate/2, r)
+		}
+	})
+}
+
 func TestTheRecordedMains(t *testing.T) {
 	c, err := capture.Open(testenv.Shared(t, "captures/wav/mains_50Hz_092_ref.wav"), capture.Options{})
 	require.NoError(t, err)
