@@ -145,7 +145,7 @@ func TestRefusals(t *testing.T) {
 		"too many rates":    {config("999999999\n1,1", "BINARY"), "", "limit of 65536", 0},
 		"rates far apart":   {config("2\n1e9,1\n1,2", "BINARY"), "", "differ by more than the limit", 0},
 		"unknown type":      {config("1\n1000,3", "BINARY64"), "", "line 10", 0},
-		"cut configuration": {cfg[:strings.Index(cfg, "21/")], "", "ends before the time of the first sample", 0},
+		"cut configuration": {strings.Split(cfg, "21/")[0], "", "ends before the time of the first sample", 0},
 		"no records":        {cfg, "", "holds no records", 0},
 		"cut binary":        {cfg, ramp(0, 1000, 2000)[:29], "record 3 has 5 of its 12 bytes", 2},
 		"cut text":          {text, "1,0,1,0\n2,1000,1", "cut short in mid-record: line 2", 1},

@@ -101,7 +101,7 @@ func (t *table) titles(columns []column) (names, unitRow row) {
 func isUnit(text string) bool {
 	base, _ := units.Parse(text)
 	return base != "" || units.None(text) && text != "1" || strings.EqualFold(text, "sequence") ||
-		strings.Contains("([", text[:1]) && strings.Contains(")]", text[len(text)-1:])
+		strings.ContainsAny(text[:1], "([") && strings.ContainsAny(text[len(text)-1:], ")]")
 }
 
 func isSetting(r row) bool {

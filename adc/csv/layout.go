@@ -197,9 +197,13 @@ func (l *layout) String() string {
 	if l.ignored != nil {
 		ignored = "; the text in column " + strings.Join(l.ignored, ", ") + " is ignored"
 	}
+	unit := "seconds"
+	if l.scale != 1 {
+		unit = fmt.Sprintf("units of %g s", l.scale)
+	}
 	return fmt.Sprintf("text with %s, samples from line %d, ", separator, l.firstLine) + map[timing]string{
 		untimed:       "no times",
-		timedByNumber: fmt.Sprintf("time in column %d in units of %g s", column, l.scale),
+		timedByNumber: fmt.Sprintf("time in column %d in %s", column, unit),
 		timedByIndex:  fmt.Sprintf("an index in column %d", column),
 		timedByClock:  fmt.Sprintf("time of day in column %d", column),
 	}[l.timing] + ignored

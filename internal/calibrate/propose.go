@@ -75,11 +75,13 @@ func Propose(s *site.Site, src adc.Source) (*Proposal, error) {
 	for i, c := range chambers {
 		traces[i] = &trace{chamber: c}
 	}
+	all := make([]step, 0, mostSteps+len(traces))
 	err := measureSteps(src, pairs, func(row *measure.Row) bool {
 		for _, t := range traces {
-			t.steps = append(t.steps, t.step(row))
+			all = append(all, t.step(row))
+			t.steps = append(t.steps, &all[len(all)-1])
 		}
-		if p.Seconds = row.End; len(traces[0].steps)*len(traces) >= mostSteps {
+		if p.Seconds = row.End; len(all) >= mostSteps {
 			p.doubtf("only the first %.0f s are used; choose others with --from", row.End)
 			return false
 		}
@@ -136,7 +138,7 @@ func (p *Proposal) proposeType(lampType *site.LampType, lamps []*trace) {
 	for _, q := range sensed {
 		cutAlike(slices.DeleteFunc(slices.Clone(lamps), func(t *trace) bool { return t.watched() != q }), alternating)
 	}
-	var lit, dark []step
+	var lit, dark []*step
 	for _, t := range lamps {
 		t.correct(alternating)
 		lit, dark = append(lit, t.settled(true)...), append(dark, t.settled(false)...)
@@ -190,7 +192,7 @@ func cutAlike(lamps []*trace, alternating bool) {
 	}
 }
 
-func proposeWindows(q sinterface.Quantity, lit, dark []step) (w Windows, ok bool) {
+func proposeWindows(q sinterface.Quantity, lit, dark []*step) (w Windows, ok bool) {
 	of := func(s *step) float64 { return s.Of(q) }
 	values := collect(lit, of)
 	low, high := quantile(outliers, values), quantile(1-outliers, values)
@@ -212,7 +214,7 @@ func proposeWindows(q sinterface.Quantity, lit, dark []step) (w Windows, ok bool
 }
 
 // checkWindows says where the recording does not look like one healthy kind of lamp.
-func (p *Proposal) checkWindows(name string, w Windows, lit []step) {
+func (p *Proposal) checkWindows(name string, w Windows, lit []*step) {
 	q := w.Quantity
 	if q > sinterface.Power {
 		return
@@ -226,12 +228,12 @@ func (p *Proposal) checkWindows(name string, w Windows, lit []step) {
 	if w.SeenLit[1] > 1.25*w.SeenLit[0] {
 		p.doubtf("the lit %s of type %s runs from %s to %s: a window so wide may hide a fault. Is the signal healthy, and are the lamps of one kind?",
 			q, name, q.Format(w.SeenLit[0]), q.Format(w.SeenLit[1]))
-	} else if outside := slices.DeleteFunc(slices.Clone(lit), func(s step) bool { return !(s.Of(q) < w.Lit[0] || s.Of(q) > w.Lit[1]) }); len(outside) > 0 {
+	} else if outside := slices.DeleteFunc(slices.Clone(lit), func(s *step) bool { return !(s.Of(q) < w.Lit[0] || s.Of(q) > w.Lit[1]) }); len(outside) > 0 {
 		p.doubtf("the lit %s of type %s is outside the proposed window for %g s, which is taken for a disturbance", q, name, seconds(len(outside)))
 	}
 }
 
-func (p *Proposal) correctChannels(t *trace, lit []step) {
+func (p *Proposal) correctChannels(t *trace, lit []*step) {
 	const negligible = 2e-4 // of the lit value
 	for _, q := range sensed {
 		if !t.wired(q) || slices.Contains(p.corrected, t.channels[q]) {

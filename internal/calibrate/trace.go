@@ -17,7 +17,7 @@ const (
 // A trace is one chamber through the whole recording.
 type trace struct {
 	chamber
-	steps     []step
+	steps     []*step
 	stretches []stretch
 	offsets   [2]float64
 	reversed  bool
@@ -39,10 +39,10 @@ func quantile(p float64, values []float64) float64 {
 	return stat.Quantile(p, stat.Empirical, values, nil)
 }
 
-func collect(steps []step, of func(*step) float64) []float64 {
+func collect(steps []*step, of func(*step) float64) []float64 {
 	values := make([]float64, len(steps))
 	for i := range steps {
-		values[i] = of(&steps[i])
+		values[i] = of(steps[i])
 	}
 	return values
 }
@@ -75,7 +75,7 @@ func (t *trace) cut(levels []float64, threshold float64) {
 }
 
 // settled returns the steps that lie clear of edges, and of a filament's heating.
-func (t *trace) settled(lit bool) (steps []step) {
+func (t *trace) settled(lit bool) (steps []*step) {
 	for _, s := range t.stretches {
 		from := s.from + stepsAfterEdge
 		if lit {
@@ -101,7 +101,7 @@ func (t *trace) correct(alternating bool) {
 	}
 	u, i := t.offsets[0], t.offsets[1]
 	for k := range t.steps {
-		s := &t.steps[k]
+		s := t.steps[k]
 		s.Voltage = math.Sqrt(max(s.Voltage*s.Voltage-2*u*s.means[0]+u*u, 0))
 		s.Current = math.Sqrt(max(s.Current*s.Current-2*i*s.means[1]+i*i, 0))
 		s.Power += u*i - u*s.means[1] - i*s.means[0]
@@ -119,7 +119,7 @@ func (t *trace) inrush(limit float64) int {
 	for _, s := range t.stretches[1:] {
 		if s.lit && s.to-s.from > stepsAfterEdge {
 			heating := t.steps[s.from+2 : s.to]
-			if n := slices.IndexFunc(heating, func(s step) bool { return s.Current <= limit }); n >= 0 {
+			if n := slices.IndexFunc(heating, func(s *step) bool { return s.Current <= limit }); n >= 0 {
 				longest = max(longest, n+2)
 			}
 		}

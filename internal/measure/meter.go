@@ -14,6 +14,7 @@ import (
 const (
 	longestWindow   = 0.2   // seconds: ten periods of the mains, as in IEC 61000-4-7
 	shortestContext = 0.065 // seconds in which to find a period: nearly three, at 45 Hz
+	thorough        = 1024  // windows at the start of a capture that get every analysis
 	mostSamples     = 1 << 21
 )
 
@@ -158,15 +159,19 @@ func (m *Meter) measure(from, to int) {
 		if m.format.Channels[c].Digital {
 			continue
 		}
-		w, sums := findWave(x[start:end]), &m.levels[c]
+		halvings, sums := 0, &m.levels[c]
+		if m.perRow == 0 && m.periods[c] == 0 && m.windows < thorough {
+			halvings = 2
+		}
+		w, part := seekWave(withoutMissingEnds(x[start:end]), halvings)
 		if m.waves[c] = w; w.period == 0 {
 			continue
 		}
 		m.periods[c] = w.period
 		sums.cycles.add(1/w.period, w.weight*weight)
 		// A long capture's distortion is settled by one window in 16.
-		if m.perRow == 0 && (m.windows < 1024 || m.windows%16 == 0 || sums.distortion.weight == 0) {
-			if d := m.spectrum.distortion(x[start:end], w.period); !math.IsNaN(d) {
+		if m.perRow == 0 && (m.windows < thorough || m.windows%16 == 0 || sums.distortion.weight == 0) {
+			if d := m.spectrum.distortion(part, w.period); !math.IsNaN(d) {
 				sums.distortion.add(d, w.weight*weight)
 			}
 		}

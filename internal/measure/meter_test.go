@@ -111,6 +111,12 @@ func TestRowsDoNotDependOnTheBlocks(t *testing.T) {
 	})
 }
 
+func TestAShortRecordWithAGapHasAFrequency(t *testing.T) {
+	samples := adctest.Wave(1000, 250, adctest.Sine(1, 50, 0))
+	samples[150] = math.NaN()
+	assert.InDelta(t, 50, rowsOf(&adctest.Memory{Rate: 1000, Channels: circuit[:1], Samples: adc.Block{samples}}, 0)[0].Channels[0].Frequency, 0.01)
+}
+
 func FuzzMeter(f *testing.F) {
 	f.Add([]byte("\x00\x40\x7f\x40\x00\xc0\x81\xc0"), uint16(30), uint16(400), uint8(2))
 	f.Fuzz(func(t *testing.T, pattern []byte, repeats, rate uint16, hundredths uint8) {

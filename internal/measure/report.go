@@ -21,7 +21,7 @@ import (
 // A Value is a number that may be unavailable: NaN here, null in JSON, and a dash in a table.
 type Value float64
 
-func (v Value) known() bool { return !math.IsNaN(float64(v - v)) }
+func (v Value) known() bool { return math.Abs(float64(v)) <= math.MaxFloat64 }
 
 // MarshalJSON gives null for a value that is not finite.
 func (v Value) MarshalJSON() ([]byte, error) {

@@ -68,6 +68,33 @@ func findWave(x []float64) wave {
 	return wave{period, variance / (mismatch + 1e-3)}
 }
 
+// seekWave is [findWave] for samples in which a gap or a switching may spoil the
+// whole. It tries the halves too, and returns the part in which it found the wave.
+func seekWave(x []float64, halvings int) (wave, []float64) {
+	const fewest = 64 // samples in a half; in fewer, noise may seem to repeat
+	w := findWave(x)
+	if w.period != 0 || halvings == 0 || len(x) < 2*fewest {
+		return w, x
+	}
+	early, earlyPart := seekWave(x[:len(x)/2], halvings-1)
+	late, latePart := seekWave(x[len(x)/2:], halvings-1)
+	if early.weight > late.weight {
+		return early, earlyPart
+	}
+	return late, latePart
+}
+
+// withoutMissingEnds returns x without the missing samples at its beginning and end.
+func withoutMissingEnds(x []float64) []float64 {
+	for len(x) > 1 && math.IsNaN(x[0]) {
+		x = x[1:]
+	}
+	for len(x) > 1 && math.IsNaN(x[len(x)-1]) {
+		x = x[:len(x)-1]
+	}
+	return x
+}
+
 type crossings struct {
 	count                          int
 	first, last, shortest, longest float64

@@ -36,7 +36,7 @@ func NewPrinterOf(w io.Writer, format, capture string, first bool) (Sink, error)
 			titles, last = titles+",capture", ","+textscan.Cell(capture)
 		}
 		if p.print = func(w *bufio.Writer, events []leu.Event) error { return printCSV(w, events, last) }; first {
-			p.out.WriteString(titles + "\n")
+			fmt.Fprintln(p.out, titles)
 		}
 	case "jsonl":
 		last := ""
@@ -98,9 +98,9 @@ func printCSV(w *bufio.Writer, events []leu.Event, lastCell string) error {
 		}
 		fmt.Fprintf(w, "%.3f", e.Time.Seconds())
 		for _, cell := range []string{string(e.Kind), e.Signal, e.Chamber, state, e.Aspect, e.Balise, telegram, hash, e.Reason.String()} {
-			w.WriteString("," + textscan.Cell(cell))
+			fmt.Fprint(w, ",", textscan.Cell(cell))
 		}
-		w.WriteString(lastCell + "\n")
+		fmt.Fprintln(w, lastCell)
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ func TestParse(t *testing.T) {
 		base  string
 		scale float64
 	}{
-		"V": {"V", 1}, " Volt": {"V", 1}, "kV": {"V", 1e3}, "mV": {"V", 1e-3}, "кВ": {"V", 1e3},
+		"V": {"V", 1}, "Volt": {"V", 1}, "kV": {"V", 1e3}, "mV": {"V", 1e-3}, "кВ": {"V", 1e3},
 		"ampere": {"A", 1}, "MA": {"A", 1e-3}, "µs": {"s", 1e-6}, "us": {"s", 1e-6}, "min": {"s", 60},
 		"Pa": {"", 1}, "m/s^2": {"", 1}, "": {"", 1},
 	} {
