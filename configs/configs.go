@@ -34,42 +34,49 @@ type Finding = site.Finding
 
 // Load reads a configuration. The path "-" is standard input. Its error lists every mistake.
 func Load(path string) (*Config, error) {
-	return sound(Examine(path))
+	file, err := yamlfile.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	return sound(examine(file, check.Errors))
 }
 
 // Parse is [Load] for a file's content. The name is for messages.
 func Parse(name string, data []byte) (*Config, error) {
-	return sound(examine(yamlfile.Parse(name, data)))
-}
-
-// Examine is [Load] for a checker: it fails only if the file is not YAML within the limits, and leaves mistakes to the findings.
-func Examine(path string) (*Config, error) {
-	return examine(yamlfile.Load(path))
-}
-
-func sound(c *Config, err error) (*Config, error) {
-	if err == nil {
-		err = c.Err()
-	}
+	file, err := yamlfile.Parse(name, data)
 	if err != nil {
+		return nil, err
+	}
+	return sound(examine(file, check.Errors))
+}
+
+// Examine is [Load] for a checker: it fails only if the file is not YAML within the limits, and leaves mistakes
+// to the findings. It alone looks for warnings and notes.
+func Examine(path string) (*Config, error) {
+	file, err := yamlfile.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	return examine(file, check.Run), nil
+}
+
+func sound(c *Config) (*Config, error) {
+	if err := c.Err(); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-func examine(file *yamlfile.File, err error) (*Config, error) {
-	if err != nil {
-		return nil, err
-	}
+func examine(file *yamlfile.File, rules func(*site.Site) []Finding) *Config {
 	s := readSite(file.Root())
 	s.File = file.Name
 	var findings []Finding
 	for _, m := range file.Mistakes() {
 		findings = append(findings, Finding{Severity: site.Error, Rule: "format", Line: m.Line, Message: m.Message, Remedy: m.Remedy})
 	}
-	findings = append(findings, check.Run(s)...)
+	findings = append(findings, rules(s)...)
 	slices.SortStableFunc(findings, func(a, b Finding) int { return a.Line - b.Line })
-	return site.NewConfig(s, findings), nil
+	return site.NewConfig(s, findings)
 }
 
 // The format of configuration that this release writes, and the newest that it reads.
@@ -87,7 +94,7 @@ const (
 )
 
 func readSite(root yamlfile.Node) *site.Site {
-	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "signals", "balise_groups")...)
+	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "signals", "balise_groups", "encoder")...)
 	if n := m.Need("format"); n.Present() && n.Int() != format {
 		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", format))
 	}
@@ -96,6 +103,7 @@ func readSite(root yamlfile.Node) *site.Site {
 		Channels:  readList(m.Get("channels"), maxChannels, readChannel),
 		LampTypes: readList(m.Get("lamp_types"), maxLampTypes, readLampType),
 		Signals:   readList(needItems(m, "signals"), maxSignals, readSignal),
+		Encoder:   readEncoder(m.Get("encoder")),
 	}
 	s.Groups = readGroups(m, s.Signals)
 	return s

@@ -13,7 +13,7 @@ import (
 )
 
 func readSignal(n yamlfile.Node) site.Signal {
-	m := n.Map("name", "timing", "flash", "transitions", "start", "chambers", "aspects")
+	m := n.Map("name", "timing", "flash", "transitions", "start", "chambers", "aspects", "rule_book", "line_speed_kmh", "connection")
 	timing := m.Get("timing").Map("disturbance_ms", "changeover_ms", "recovery_ms")
 	s := site.Signal{
 		ID: readID(m),
@@ -27,7 +27,10 @@ func readSignal(n yamlfile.Node) site.Signal {
 		StartAny:   m.Get("start").OneOf("stop", "any") == "any",
 		Chambers:   readList(needItems(m, "chambers"), logic.MaxChambers, readChamber),
 		Aspects:    readList(needItems(m, "aspects"), maxAspects, readAspect),
+		LineSpeed:  m.Get("line_speed_kmh").FloatIn(5, 600, 0),
+		Connection: readConnection(m.Get("connection")),
 	}
+	applyRuleBook(&s, m)
 	switch m.Get("transitions").OneOf("enforce", "warn", "off") {
 	case "warn":
 		s.Transitions = logic.Warn
@@ -75,7 +78,7 @@ func readFill(n yamlfile.Node) float64 {
 var cssColour = regexp.MustCompile(`^(#([0-9a-f]{3}){1,2}|[a-z]{3,20})$`)
 
 func readChamber(n yamlfile.Node) site.Chamber {
-	m := n.Map("name", "type", "voltage", "current", "second_current", "contact", "colour")
+	m := n.Map("name", "type", "voltage", "current", "second_current", "contact", "colour", "serves")
 	c := site.Chamber{
 		ID:            readID(m),
 		Type:          readRef(m.Get("type")),
@@ -83,6 +86,7 @@ func readChamber(n yamlfile.Node) site.Chamber {
 		Current:       readRef(m.Get("current")),
 		SecondCurrent: readRef(m.Get("second_current")),
 		Contact:       readContact(m.Get("contact")),
+		Serves:        readSet(m.Get("serves"), logic.MaxChambers),
 		Colour:        strings.ToLower(m.Get("colour").Text()),
 	}
 	if c.Colour != "" && !cssColour.MatchString(c.Colour) {
@@ -93,9 +97,12 @@ func readChamber(n yamlfile.Node) site.Chamber {
 }
 
 func readAspect(n yamlfile.Node) site.Aspect {
+	if !n.IsMap() { // the rule book has the rest
+		return site.Aspect{ID: site.ID{Name: n.Name(), Line: n.Line()}, Patterns: []site.Pattern{{Line: n.Line()}}}
+	}
 	m := n.Map("name", "steady", "flashing", "also", "stop", "most_restrictive", "degrades_to", "next")
 	others := readList(m.Get("also"), maxPatterns-1, func(n yamlfile.Node) site.Pattern { return readPattern(n.Map("steady", "flashing")) })
-	return site.Aspect{
+	a := site.Aspect{
 		ID:              readID(m),
 		Patterns:        append([]site.Pattern{readPattern(m)}, others...),
 		Stop:            m.Get("stop").Bool(),
@@ -103,6 +110,10 @@ func readAspect(n yamlfile.Node) site.Aspect {
 		DegradesTo:      readRef(m.Get("degrades_to")),
 		Next:            readSet(m.Get("next"), maxAspects),
 	}
+	if m.Get("next").Present() && a.Next == nil {
+		a.Next = []site.Ref{} // none, whatever the rule book allows
+	}
+	return a
 }
 
 // readPattern takes flashing chambers as a list, or as a map from each to its flash rate.

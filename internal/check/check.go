@@ -23,10 +23,19 @@ type Rule struct {
 var Rules = slices.Concat(nameRules, physicalRules, logicRules, dataRules)
 
 // Run applies every rule.
-func Run(s *site.Site) []site.Finding {
+func Run(s *site.Site) []site.Finding { return run(s, false) }
+
+// Errors returns only what keeps an encoder from starting, which takes less time.
+func Errors(s *site.Site) []site.Finding {
+	return slices.DeleteFunc(run(s, true), func(f site.Finding) bool { return f.Severity != site.Error })
+}
+
+func run(s *site.Site, errorsOnly bool) []site.Finding {
 	p := &pass{Site: s}
 	for _, p.rule = range Rules {
-		p.rule.run(p)
+		if p.rule.Severity == site.Error || !errorsOnly {
+			p.rule.run(p)
+		}
 	}
 	return p.findings
 }

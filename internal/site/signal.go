@@ -17,6 +17,10 @@ type Signal struct {
 	StartAny    bool `json:",omitzero"` // the service need not wait for a stop aspect after a start
 	Chambers    []Chamber
 	Aspects     []Aspect
+
+	RuleBook   Ref         `json:",omitzero"`
+	LineSpeed  float64     `json:",omitzero"` // in km/h
+	Connection *Connection `json:",omitzero"`
 }
 
 // A Flash is one flash rate. A signal's only one needs no name.
@@ -33,6 +37,7 @@ type Chamber struct {
 	Current       Ref      `json:",omitzero"`
 	SecondCurrent Ref      `json:",omitzero"`
 	Contact       *Contact `json:",omitzero"`
+	Serves        []Ref    `json:"-"` // the rule book's chambers whose place it takes
 	Colour        string   `json:"-"` // for drawing: a CSS colour word or #hex; may be empty
 }
 

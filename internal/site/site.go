@@ -23,6 +23,7 @@ type Site struct {
 	LampTypes []LampType
 	Signals   []Signal
 	Groups    []Group
+	Encoder   *Encoder `json:",omitzero"`
 }
 
 // A Ref is a name and the line on which it stands. The zero Ref is a name left out.
