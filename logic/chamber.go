@@ -61,14 +61,12 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	switch {
 	case !c.known:
 	case c.level == sinterface.Defective:
-		c.fail(DefectiveLevel, c.edge)
+		c.fail(DefectiveLevel, c.since)
 	case now-c.disturbances[chatter-1] <= time.Second:
 		c.fail(Chatter, c.disturbances[0])
-	case c.state == Flashing || c.state == Faulty:
-		// Both last until the lamp rests, so that a flashing lamp does not mend in every dark phase.
-		if c.certain(now)-max(c.moved, c.faultAt) > r.longestStill {
-			c.state = c.resting()
-		}
+	case c.state == Flashing && c.certain(now)-c.moved <= r.longestStill:
+	case c.state == Faulty && c.certain(now)-c.faultAt <= r.longestStill:
+		// A fault outlasts a phase, or a flashing lamp would mend whenever it is dark.
 	default:
 		c.state = c.resting()
 	}

@@ -21,14 +21,21 @@ type change struct {
 
 	start    time.Duration
 	settled  bool   // the relays have come to rest
+	overdue  bool   // they have not, though the changeover is over
 	possible []*row // once settled: the rows that nothing has contradicted
 	proved   int    // the aspect, or None
 
-	mixture   lamps         // the last picture in a changeover that was no aspect's
+	doubted   time.Duration // the start of the first change since the last proof
+	flashed   lamps         // the flashing lamps of that proof
+	mixture   lamps         // the last picture that was no aspect's
 	mixtureAt time.Duration // when it was seen
+	stray     lamps         // at this step, found to flash as no aspect has them
 }
 
 func (c *change) begin(start time.Duration) {
+	if c.proved != None {
+		c.doubted = start
+	}
 	c.start, c.settled, c.proved, c.possible = start, false, None, c.possible[:0]
 }
 
@@ -39,19 +46,34 @@ func (c *change) lastRelay() time.Duration {
 
 // follow takes in a step, at which some lamps may have taken a new level.
 func (c *change) follow(now time.Duration, moved lamps) {
-	if c.settled {
+	if c.stray = 0; c.settled {
 		c.narrow(now, moved)
 	}
 	if !c.settled && c.changeoverEnds(now) {
-		c.settled = true
-		for i := range c.rows {
-			if row := &c.rows[i]; c.contradiction(row, now) == never {
-				c.possible = append(c.possible, row)
-			}
-		}
+		c.settle(now)
+	}
+	if len(c.possible) == 0 && !c.anyRowShows(c.lit, 0) {
+		c.mixture, c.mixtureAt = c.lit, now
 	}
 	if c.proved == None {
-		c.proved = c.proof(now)
+		if c.proved = c.proof(now); c.proved != None {
+			c.flashed = c.possible[0].flashing
+		}
+	}
+}
+
+// settle lists the rows that fit, once the changeover is over.
+func (c *change) settle(now time.Duration) {
+	c.settled, c.overdue = true, false
+	for i := range c.rows {
+		if row := &c.rows[i]; c.contradiction(row, now) == never {
+			c.possible = append(c.possible, row)
+		}
+	}
+	// A change to a flashing aspect is seen late, so the next one may be under way when it seems over.
+	if last := c.lastMove(0); len(c.possible) == 0 && last > c.start+allowance {
+		c.begin(last)
+		c.overdue = true
 	}
 }
 
@@ -72,13 +94,18 @@ func (c *change) narrow(now time.Duration, moved lamps) {
 	if c.possible = left; len(left) > 0 {
 		return
 	}
-	if c.proved = None; latest <= c.start {
+	if latest <= c.start {
+		c.proved = None
 		return
 	}
 	c.begin(latest)
+	// Each phase of a stray flashing may look like some aspect, so that no one picture gives it away.
+	if c.allFlash(moved) && !c.anyRowShows(c.lit, moved) {
+		c.stray = moved
+	}
 	// Relays pass through a mixture once. One that is back a flash later is a
 	// stray lamp beside a flashing one, and gets no second changeover.
-	if c.lit == c.mixture && now-c.mixtureAt <= c.longestStill {
+	if moved&c.flashed != 0 && c.lit == c.mixture && now-c.mixtureAt <= c.longestStill {
 		c.settled = true
 	}
 }
@@ -87,9 +114,6 @@ func (c *change) narrow(now time.Duration, moved lamps) {
 func (c *change) changeoverEnds(now time.Duration) bool {
 	for i := range c.chambers {
 		if c.chambers[i].certain(now) <= c.lastRelay() {
-			if !c.anyRowShows(c.lit) && c.chambers[i].known {
-				c.mixture, c.mixtureAt = c.lit, now
-			}
 			return false
 		}
 	}
@@ -106,13 +130,13 @@ func (c *change) contradiction(row *row, now time.Duration) time.Duration {
 	}
 	for rest := row.flashing; rest != 0; rest &= rest - 1 {
 		i := rest.first()
-		chamber, flash := &c.chambers[i], c.Flashes[row.cells[i].Flash]
+		chamber, rate := &c.chambers[i], row.cells[i].Flash
 		// The flasher runs freely, so its first phase may begin as late as the last relay.
 		still := chamber.certain(now) - max(chamber.moved, c.start+c.Timing.Changeover)
-		if still > flash.longestPhase()+c.confirm {
+		if still > c.stillFor[rate] {
 			return chamber.moved
 		}
-		if p := chamber.flasher.last(); len(c.Flashes) > 1 && p.begin() > c.lastRelay() && c.valid(p) && !flash.allows(p) {
+		if p := chamber.flasher.last(); len(c.Flashes) > 1 && p.begin() > c.lastRelay() && c.valid(p) && !c.Flashes[rate].allows(p) {
 			return p.begin()
 		}
 	}
@@ -121,8 +145,8 @@ func (c *change) contradiction(row *row, now time.Duration) time.Duration {
 
 // proof returns the aspect that the lamps prove, or None.
 func (c *change) proof(now time.Duration) int {
-	// Even where no other row is left, the picture may be a phase of a stray lamp's flashing.
-	if len(c.possible) == 0 || now-c.start <= c.steadyProof {
+	// Even where no other row is left, the picture may be a phase of a stray lamp's flashing, or of a slow flasher.
+	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) <= c.steadyProof {
 		return None
 	}
 	for i := range c.chambers {
@@ -177,17 +201,40 @@ func (c *change) safeFor(aspect int) int {
 	return aspect
 }
 
-func (c *change) anyRowShows(lit lamps) bool {
+// anyRowShows reports whether there is a row with this picture, and with at least some lamps flashing.
+func (c *change) anyRowShows(lit, flashing lamps) bool {
 	for i := range c.rows {
-		if c.rows[i].shows(lit) {
+		if row := &c.rows[i]; row.shows(lit) && flashing&^row.flashing == 0 {
 			return true
 		}
 	}
 	return false
 }
 
+// allFlash reports whether each of some lamps has shown three valid phases since the last
+// proof. Two would not do: quick changes of aspect can make them by chance.
+func (c *change) allFlash(of lamps) bool {
+	for ; of != 0; of &= of - 1 {
+		if p := &c.chambers[of.first()].flasher.periods; !c.valid(p[0]) || !c.valid(p[1]) || p[1].begin() < c.doubted {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *change) offered(row *row) bool {
 	return !c.Aspects[row.aspect].OnCommand || row.aspect == c.command
+}
+
+// lastMove returns when a lamp last moved, leaving some out.
+func (c *change) lastMove(except lamps) time.Duration {
+	last := never
+	for i := range c.chambers {
+		if !except.has(i) {
+			last = max(last, c.chambers[i].moved)
+		}
+	}
+	return last
 }
 
 // firstEdge returns the earliest of some lamps' last edges; of none, never.

@@ -78,14 +78,15 @@ func (r *rules) valid(p period) bool {
 }
 
 // ordinary reports whether changes of aspect explain a period: a lamp stood for
-// a whole aspect, and then for another one or for a changeover.
+// a whole aspect, and then for another one or for a changeover; or for longer than any flasher would hold it.
 func (r *rules) ordinary(p period) bool {
 	short, long := min(p.lit, p.dark), max(p.lit, p.dark)
-	return long > r.steadyProof && (short > r.steadyProof || short <= r.Timing.Changeover+allowance)
+	return long > 2*r.steadyProof || long > r.steadyProof && (short > r.steadyProof || short <= r.Timing.Changeover+allowance)
 }
 
-// A changeover in the middle of a lit phase cuts it in three, which spoils so many periods.
-const spoiltByAChange = 4
+// So many periods in a row may be invalid on a sound flasher: a disturbance beside an
+// edge spoils three, and a changeover in the middle of a lit phase spoils four.
+const spoilt = 7
 
 // A flasher times a lamp's phases. Each edge ends a period, so periods overlap by a phase.
 type flasher struct {
@@ -109,5 +110,5 @@ func (f *flasher) phase(r *rules, lit bool, from, to time.Duration) (faulty bool
 	}
 	before := f.periods[2]
 	repeats := before.whole() && !r.valid(before) && p.resembles(before) && !r.ordinary(p)
-	return repeats || f.invalid > spoiltByAChange
+	return repeats || f.invalid > spoilt
 }

@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -29,10 +30,10 @@ type Reason struct {
 	Cause   Cause
 	Chamber int // for StopLamp, DefectiveLevel, Chatter and BadFlasher
 
-	rules    *rules
-	lit      lamps
-	from, to int
-	period   period
+	rules         *rules
+	lit, flashing lamps
+	from, to      int
+	period        period
 }
 
 // String words the reason. That of a FAULTY chamber leaves it to the caller to name the chamber.
@@ -52,7 +53,7 @@ func (r Reason) String() string {
 	case BadFlasher:
 		return fmt.Sprintf("flashing at %.2f Hz and %.0f %% lit (%s): flasher faulty?", r.period.hertz(), 100*r.period.fill(), r.flashLimits())
 	case NoAspect:
-		if r.lit == 0 {
+		if r.lit|r.flashing == 0 {
 			return "all lamps dark, which is no aspect: supply lost or fuse blown?"
 		}
 		return r.picture() + ", which is no aspect: fuse blown, or a relay or the flasher stuck?"
@@ -67,16 +68,19 @@ func (r Reason) String() string {
 }
 
 func (r Reason) picture() string {
-	var lit []string
-	for i, name := range r.rules.Chambers {
-		if r.lit.has(i) {
-			lit = append(lit, name)
+	var parts []string
+	for i, these := range []lamps{r.lit &^ r.flashing, r.flashing} {
+		var names []string
+		for chamber, name := range r.rules.Chambers {
+			if these.has(chamber) {
+				names = append(names, name)
+			}
+		}
+		if names != nil {
+			parts = append(parts, list(names, "and")+[]string{" lit", " flashing"}[i])
 		}
 	}
-	if lit == nil {
-		return "all lamps dark"
-	}
-	return list(lit, "and") + " lit"
+	return cmp.Or(strings.Join(parts, " with "), "all lamps dark")
 }
 
 func (r Reason) candidates() string {
@@ -86,7 +90,7 @@ func (r Reason) candidates() string {
 			names = append(names, r.rules.Aspects[row.aspect].Name)
 		}
 	}
-	return list(slices.Compact(names), "or")
+	return cmp.Or(list(slices.Compact(names), "or"), "a slow changeover, or a fault")
 }
 
 func (r Reason) flashLimits() string {

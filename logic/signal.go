@@ -12,11 +12,11 @@ type Signal struct {
 	automaton automaton
 	verdict   Verdict
 
-	started    bool
-	entered    int           // the proved aspect that the automaton has taken in, or None
-	provedTill time.Duration // when the lamps last proved an aspect
-	faultTill  time.Duration // when they were last at fault
-	unlisted   Reason        // a step outside the automaton, at this step
+	started   bool
+	entered   int           // the proved aspect that the automaton has taken in, or None
+	waiting   time.Duration // since when a proof is awaited: the last proof, or the last fault that put it off
+	faultTill time.Duration // when they were last at fault
+	unlisted  Reason        // a step outside the automaton, at this step
 }
 
 // A Verdict names the aspect whose telegram the lamps justify.
@@ -94,7 +94,7 @@ func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time
 }
 
 func (s *Signal) start(now time.Duration) {
-	s.started, s.provedTill = true, now
+	s.started, s.waiting = true, now
 	s.change.begin(now)
 	for i := range s.change.chambers {
 		chamber := &s.change.chambers[i]
@@ -115,17 +115,18 @@ func (s *Signal) consultAutomaton() {
 // decide applies the four rules.
 func (s *Signal) decide(now time.Duration, faulty int) {
 	c := &s.change
-	if c.proved != None {
-		s.provedTill = now
+	noAspect := c.settled && len(c.possible) == 0 || c.stray != 0
+	if c.proved != None || faulty != None || noAspect {
+		s.waiting = now
 	}
 	switch {
 	// Rule 3: doubt ends in the fallback.
 	case faulty != None:
 		s.fail(now, s.chamberReason(faulty))
-	case c.settled && len(c.possible) == 0:
+	case noAspect:
 		s.fail(now, s.reason(NoAspect))
 		s.faultTill = now + c.longestStill // it may only hide, in the dark phase of a flashing lamp
-	case now-s.provedTill > c.patience:
+	case now-s.waiting > c.patience:
 		s.fail(now, s.reason(NotProved))
 
 	// Rule 4: the automaton.
@@ -145,6 +146,8 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 	// Rule 1: suspicion is enough to restrict.
 	case c.settled:
 		s.restrict(c.safeFor(s.verdict.Aspect), s.reason(Suspected))
+	case c.overdue:
+		s.restrict(c.stop, s.reason(Suspected))
 	default:
 		if chamber, ok := c.stopLampLights(); ok {
 			why := s.reason(StopLamp)
@@ -176,7 +179,7 @@ func (s *Signal) fail(now time.Duration, why Reason) {
 }
 
 func (s *Signal) reason(cause Cause) Reason {
-	return Reason{Cause: cause, rules: s.change.rules, lit: s.change.lit, to: s.change.proved}
+	return Reason{Cause: cause, rules: s.change.rules, lit: s.change.lit, flashing: s.change.stray, to: s.change.proved}
 }
 
 func (s *Signal) chamberReason(i int) Reason {

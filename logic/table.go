@@ -87,11 +87,12 @@ type rules struct {
 	degrades  []int // to which aspect each one degrades
 	depth     []int // and in how many steps it reaches stop
 
-	confirm      time.Duration // a deviation that lasts so long is no disturbance
-	shortest     time.Duration // a shorter phase is not the flasher's
-	longestStill time.Duration // a lamp that is still for longer is not flashing, at any rate
-	steadyProof  time.Duration // from the first relay of a change until that is known
-	patience     time.Duration // for a proof
+	confirm      time.Duration   // a deviation that lasts so long is no disturbance
+	shortest     time.Duration   // a shorter phase is not the flasher's
+	stillFor     []time.Duration // for each flash rate: a lamp that is still for longer is not flashing at it
+	longestStill time.Duration   // and this is for all of them
+	steadyProof  time.Duration   // from the first relay of a change until that is known
+	patience     time.Duration   // for a proof
 }
 
 // A row is a pattern in a form that is quick to compare.
@@ -123,7 +124,8 @@ func (r *rules) workOutTimes() error {
 	}
 	r.confirm = r.Timing.Disturbance + allowance
 	r.shortest = r.Timing.Changeover + allowance
-	var longestPhase, longestProof time.Duration
+	r.longestStill = r.confirm
+	var longestProof time.Duration
 	for i, f := range r.Flashes {
 		if !f.sound() {
 			return fmt.Errorf("flash limits %v are reversed or out of range", f)
@@ -131,11 +133,11 @@ func (r *rules) workOutTimes() error {
 		if i == 0 || f.shortestPhase()-allowance < r.shortest {
 			r.shortest = f.shortestPhase() - allowance
 		}
-		longestPhase = max(longestPhase, f.longestPhase())
+		// A disturbance beside an edge, or a stub of a phase taken for one, makes a phase look longer.
+		r.stillFor = append(r.stillFor, f.longestPhase()+r.confirm)
+		r.longestStill = max(r.longestStill, r.stillFor[i])
 		longestProof = max(longestProof, 2*seconds(1/f.MinHertz)+500*time.Millisecond)
 	}
-	// A disturbance beside an edge, or a stub of a phase taken for one, makes a phase look longer.
-	r.longestStill = longestPhase + r.confirm
 	r.steadyProof = r.Timing.Changeover + r.longestStill
 	r.patience = 2 * max(longestProof, r.steadyProof+allowance)
 	return nil

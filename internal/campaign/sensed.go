@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/leu/leu/internal/oracle"
@@ -33,7 +34,8 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 		case fed == oracle.Unclear || unfed == oracle.Unclear:
 			lamp.Does = oracle.Unclear
 		case fed == oracle.Defective || unfed == oracle.Defective:
-			if lamp.Does = oracle.Defective; fed == unfed {
+			lamp.Does, lamp.Overcurrent = oracle.Defective, su.overcurrent(chamber, on)
+			if fed == unfed && !lamp.Overcurrent {
 				lamp.Hertz = 0
 			}
 			on.Hertz = math.NaN()
@@ -51,6 +53,17 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 		s.Lamps = append(s.Lamps, lamp)
 	}
 	return s
+}
+
+// overcurrent reports whether a lamp's voltage is, or nearly is, that of a lit state whose current or power it exceeds.
+func (su *subject) overcurrent(c *site.Chamber, v emulator.Values) bool {
+	t := site.Find(su.site.LampTypes, c.Type.Name)
+	return t != nil && slices.ContainsFunc(t.Lit, func(state site.LitState) bool {
+		volts, sensed := state.Window.Limit(sinterface.Voltage)
+		amperes, limited := state.Window.Limit(sinterface.Current)
+		watts, metered := state.Window.Limit(sinterface.Power)
+		return (!sensed || fit(site.Window{volts}, v) != outside) && (limited && v.Amperes > amperes.Max || metered && v.Watts > watts.Max || math.IsInf(v.Amperes, 0))
+	})
 }
 
 // level returns Dark, Steady for lit, Defective or Unclear.

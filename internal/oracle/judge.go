@@ -16,14 +16,17 @@ type judge struct {
 	verdicts    []Verdict
 	from, until time.Duration // of the current stretch
 
-	before  picture               // of the last stretch; nil if it had none
+	lamps   []Lamp                // of the last stretch
+	before  picture               // and its picture; nil if it had none
 	reached set                   // its aspect, if it was the true one and had become due
 	carried map[int]time.Duration // earlier aspects, and until when each may still be believed
 
-	lastProved                set // one of these
+	hurried int // how many short stretches there have been in a row
+
+	lastProved                set // one of these; the fallback stands for none
 	mayBeBarred, mustBeBarred bool
 	mayRecover, mustRecover   bool          // the last stretch was a fault
-	soundBy                   time.Duration // when recovery from the last fault ends at the latest
+	believedBy                time.Duration // when recovery from the last fault ends at the latest
 	distrustTill              time.Duration // and at the earliest
 }
 
@@ -32,16 +35,32 @@ const forever = time.Duration(1 << 62)
 func (j *judge) stretch(s Stretch, until time.Duration) {
 	j.from, j.until = s.From, until
 	if j.mayRecover {
-		j.soundBy = s.Settled + j.signal.Timing.Recovery + j.inrush
+		j.believedBy = s.Settled + j.signal.Timing.Recovery + j.inrush + j.ProofTime(slowest(s.Lamps))
 	}
 	if j.mustRecover {
 		j.distrustTill = s.From + j.signal.Timing.Recovery
 	}
 	j.allow(s.From, j.distrustTill, Unsafe, "before the lamps have been sound for the recovery time", j.stops)
+	// Only an aspect that lasts until its proof shows that a fault has gone.
 	reached := j.reached
-	j.reached, j.mayRecover, j.mustRecover = nil, false, false
+	j.reached, j.mustRecover = nil, false
+	j.mayRecover = j.mayRecover && until < j.believedBy-j.signal.Timing.Recovery
 
+	// Aspects that come and go at the pace of a flasher cannot be told from a stray flashing, or from a stray lamp beside one.
+	if j.hurried++; until-s.From > j.afterAPhase() {
+		j.hurried = 0
+	}
+	j.mayRecover = j.mayRecover || j.hurried >= 3 || j.hurried > 0 && slowest(j.lamps) > 0
+
+	s.Lamps = j.excuseInrush(s)
 	p, clear := j.picture(s.Lamps)
+	// A change counts from the last relay, so one that comes before an aspect has expired sets its clock back.
+	if !slices.Equal(s.Lamps, j.lamps) {
+		for aspect := range j.carried {
+			j.carried[aspect] = forever
+		}
+	}
+	j.lamps = s.Lamps
 	event, deadline := j.defect(s.Lamps)
 	switch aspect := j.aspect(p); {
 	case deadline > 0:
@@ -62,6 +81,25 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 		j.fault(s, "no aspect", j.whenSettled())
 	}
 	j.before = p
+}
+
+// excuseInrush makes unclear a flashing lamp that draws too much, if its lit
+// phase is so short that the rest after the inrush time may pass for a disturbance.
+func (j *judge) excuseInrush(s Stretch) []Lamp {
+	lamps := slices.Clone(s.Lamps)
+	for i, l := range lamps {
+		if !l.Overcurrent || l.Hertz == 0 {
+			continue
+		}
+		rest := seconds(l.Fill/l.Hertz) - j.inrush
+		if rest <= j.atOnce() {
+			lamps[i].Does = Unclear
+		}
+		if rest <= j.signal.Timing.Disturbance {
+			j.Undetectable = "too high a current hides in the inrush time of " + j.name(s.Shown) + "'s short lit phase"
+		}
+	}
+	return lamps
 }
 
 func (j *judge) picture(lamps []Lamp) (p picture, clear bool) {
@@ -87,6 +125,8 @@ func (j *judge) defect(lamps []Lamp) (event string, deadline time.Duration) {
 		switch {
 		case l.Does == Chattering:
 			e, d = "a contact chatters", max(j.afterAPhase(), time.Second)
+		case l.Does == Defective && l.Hertz > 0 && l.Overcurrent:
+			e, d = "a flashing lamp draws too much", j.afterAPhase()+j.inrush
 		case l.Does == Defective && l.Hertz > 0:
 			e, d = "a flashing chamber leaves its windows", j.afterAPhase()
 		case l.Does == Defective && l.OffFrequency:
@@ -175,7 +215,7 @@ func (j *judge) badFlasher(s Stretch, p picture) {
 
 // follows reports whether the table permits an aspect after some that may have been proved last.
 func (j *judge) follows(aspect int) bool {
-	return len(j.lastProved) == 0 || slices.ContainsFunc(j.lastProved, func(last int) bool { return j.Permits(last, aspect) })
+	return slices.ContainsFunc(j.lastProved, func(last int) bool { return j.Permits(last, aspect) })
 }
 
 // mayProve takes the automaton through a perfect picture of an aspect, which the encoder has time to prove or may not.
@@ -207,14 +247,14 @@ func (j *judge) perfect(s Stretch, p picture, aspect int, reached set) {
 	hertz, lookalikes := slowest(s.Lamps), j.lookalikes(p)
 	genuine := aspect == s.Shown && !s.Hidden
 	proved := s.Settled + j.ProofTime(hertz)
-	due := max(proved, j.soundBy+j.ProofTime(hertz))
+	if j.before == nil { // at start-up, or after a FAULTY chamber
+		proved += j.inrush
+	}
+	due := max(proved, j.believedBy)
 	if !genuine && j.follows(aspect) {
 		if j.Undetectable = j.name(s.Shown) + " looks like " + j.name(aspect); aspect == s.Shown {
 			j.Undetectable = j.name(aspect) + " is sensed, but the driver does not see it"
 		}
-	}
-	if j.from == 0 || j.before == nil {
-		proved += j.inrush
 	}
 	may, must := j.mayProve(aspect, s.Shown, proved <= j.until)
 
@@ -270,7 +310,7 @@ func (j *judge) timeAndRestrictions(s Stretch, p picture, aspect int, due time.D
 		j.reached = own
 	}
 	switch {
-	case j.soundBy > s.Settled && s.From > 0:
+	case j.believedBy > s.Settled && s.From > 0:
 		j.reaction("recovery from a fault", s.Settled, own)
 	case reached == nil:
 	case slowest(s.Lamps) > 0:

@@ -30,6 +30,7 @@ type Lamp struct {
 	Does         Doing
 	Hertz, Fill  float64 // if its feed flashes
 	OffFrequency bool    // it is Defective by its frequency alone, which takes longer to measure
+	Overcurrent  bool    // it is Defective by too high a current alone, which the inrush time excuses
 }
 
 // Doing is what a lamp does.
@@ -88,7 +89,7 @@ type Judgement struct {
 // Judge compares the verdicts, which begin at time 0, with a story that ends at a time.
 // The encoder is taken to begin in mid-story, and so to accept any aspect first.
 func (o *Oracle) Judge(story []Stretch, end time.Duration, verdicts []Verdict) Judgement {
-	j := judge{Oracle: o, verdicts: verdicts, carried: map[int]time.Duration{}, soundBy: o.inrush}
+	j := judge{Oracle: o, verdicts: verdicts, carried: map[int]time.Duration{}, lastProved: set{Fallback}}
 	for i, s := range story {
 		until := end
 		if i+1 < len(story) {

@@ -64,7 +64,7 @@ func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Se
 
 // Permits reports whether the table lets one aspect follow another, whether or not it is enforced.
 func (o *Oracle) Permits(from, to int) bool {
-	return o.next == nil || from == to || o.stops.has(to) || o.next[from].has(to)
+	return o.next == nil || from == Fallback || from == to || o.stops.has(to) || o.next[from].has(to)
 }
 
 // The deadlines, from the event at the lamps.

@@ -130,7 +130,6 @@ func TestFaultsOfTheFeed(t *testing.T) {
 		{flashing, Fault{Kind: FlasherFast, Value: 300}, 0.5, 3},
 		{flashing, Fault{Kind: FlasherSlow, Value: 25}, 0.8, 0},
 		{flashing, Fault{Kind: FlasherLopsided}, 0.75, 1},
-		{proceed, Fault{Kind: Dips}, 0.95, 1},
 		{proceed, Fault{Kind: LooseContact, Chamber: 1}, 0.82, 6},
 		{stop, Fault{Kind: WeldedRelay, Chamber: 1}, 1, 0},
 		{stop, Fault{Kind: ForeignVoltage, Chamber: 1}, 1, 0},
@@ -143,6 +142,14 @@ func TestFaultsOfTheFeed(t *testing.T) {
 		assert.InDelta(t, c.share, share, 0.04, c.fault.Kind)
 		assert.Equal(t, c.starts, starts, c.fault.Kind)
 	}
+}
+
+func TestDips(t *testing.T) {
+	e := start(t, plant(Typical(), 2), proceed)
+	require.NoError(t, e.Inject(Fault{Kind: Dips, Value: 40}))
+	share, starts := litShare(e.Run(3500 * ms)[3])
+	assert.Equal(t, 2, starts)
+	assert.InDelta(t, 2*0.04, 3.5*(1-share), 0.002)
 }
 
 func TestRelayOrder(t *testing.T) {

@@ -77,7 +77,7 @@ var kinds = []KindInfo{
 	{SupplyHigh, AtSignal, "the supply is too high", "% of its voltage", 125, 100, 300},
 	{Kind: SupplyLost, Place: AtSignal, Meaning: "there is no supply"},
 	{OffFrequency, AtSignal, "the supply has another frequency", "Hz", 70, 5, 400},
-	{Dips, AtSignal, "the supply is lost once a second", "ms", 50, 1, 900},
+	{Dips, AtSignal, "the supply is lost for a moment, every two to three seconds", "ms", 50, 1, 900},
 	{Kind: FlasherStuckLit, Place: AtSignal, Meaning: "flashing lamps stay lit"},
 	{Kind: FlasherStuckDark, Place: AtSignal, Meaning: "flashing lamps stay dark"},
 	{FlasherFast, AtSignal, "the flasher runs too fast", "% of its frequency", 160, 100, 2000},
@@ -179,7 +179,7 @@ func (s *signal) interrupted(kind Kind, chamber int, when *schedule) bool {
 		case kind == Dips && f.open:
 			ms = f.value
 		case kind == Dips:
-			ms = 1000 - f.value
+			ms = 2000 + 1000*s.random.Float64()
 		case f.open:
 			ms = 15 + 30*s.random.Float64()
 		default:

@@ -11,7 +11,7 @@ type Truth struct {
 	From, Settled time.Duration // Settled is when the last relay comes to rest
 	Aspect        int           // that the interlocking shows; negative before any command
 	Night         bool
-	Dips          time.Duration // how long the supply is lost, once a second
+	Dips          time.Duration // how long the supply is lost, now and then
 	Chambers      []ChamberTruth
 }
 
