@@ -133,3 +133,18 @@ func TestBlockingIsBounded(t *testing.T) {
 		assert.Equal(t, tc.want, began[2], name)
 	}
 }
+
+type discard struct{ io.Writer }
+
+func (discard) Close() error { return nil }
+
+// BenchmarkI2S packs one second of a stream.
+func BenchmarkI2S(b *testing.B) {
+	device, stream, chunk := I2S(discard{io.Discard}), interfacec.NewStream(proceed), make([]byte, chunkBytes)
+	for b.Loop() {
+		for range interfacec.BytesPerSecond / chunkBytes {
+			_, _ = stream.Read(chunk)
+			_, _ = device.Write(chunk)
+		}
+	}
+}

@@ -98,7 +98,7 @@ func (l *lamps) Read() (adc.Block, error) {
 // A rig is a service, with a balise at the end of its I2S line, a watchdog and a health line.
 type rig struct {
 	*Service
-	t      *testing.T
+	t      testing.TB
 	start  time.Time
 	cancel func()
 	done   chan error
@@ -119,7 +119,7 @@ type chunk struct {
 	words []byte
 }
 
-func newRig(t *testing.T) *rig { return &rig{t: t, start: time.Now(), done: make(chan error, 1)} }
+func newRig(t testing.TB) *rig { return &rig{t: t, start: time.Now(), done: make(chan error, 1)} }
 
 func (r *rig) now() time.Duration { return time.Since(r.start) }
 
@@ -223,17 +223,19 @@ func (r *rig) heard(from, to time.Duration) (names []string, times []time.Durati
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	var words []byte
-	first := to
+	var starts []time.Duration
 	for _, c := range r.chunks {
 		if c.at >= from && c.at < to {
-			words, first = append(words, c.words...), min(first, c.at)
+			words, starts = append(words, c.words...), append(starts, c.at)
 		}
 	}
 	cells, err := chipmodel.HalfCells(words)
 	require.NoError(r.t, err)
 	receiver := interfacec.NewReceiver(bytes.NewReader(cells))
 	for got, err := receiver.Next(); err == nil; got, err = receiver.Next() {
-		names, times = append(names, r.names[got.Telegram]), append(times, first+got.Accepted)
+		each := time.Duration(len(cells)/len(starts)) * time.Second / interfacec.BytesPerSecond
+		at := starts[min(int(got.Accepted/each), len(starts)-1)] + got.Accepted%each
+		names, times = append(names, r.names[got.Telegram]), append(times, at)
 	}
 	return names, times
 }

@@ -68,6 +68,21 @@ func TestBlockedOutputAndAFailingDiskDelayNothing(t *testing.T) {
 	}))
 }
 
+func TestAnEventIsOnTheDiskAsSoonAsItIsDecided(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, dir := newRig(t), t.TempDir()
+		r.run(Options{Source: r.sampling(blownOrange, nil), Journal: dir})
+		for r.now() < 5*time.Second {
+			time.Sleep(101 * ms)
+			synctest.Wait()
+			r.mu.Lock()
+			printed := len(r.events)
+			r.mu.Unlock()
+			require.Len(t, journaled(t, dir), 1+printed)
+		}
+	})
+}
+
 func TestAFullQueueDropsAndCounts(t *testing.T) {
 	q := newQueue[int](2)
 	for i := range 5 {
