@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 
 	"periph.io/x/conn/v3/physic"
 
@@ -44,15 +45,30 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 		}
 		source.Name, source.Reopen = set.Source, info.Mode()&fs.ModeNamedPipe != 0
 	}
+	stdin := os.Stdin
+	if set.Source == "-" {
+		stdin = polledStdin()
+	}
 	arrivesByItself := set.Source == "-" || source.Reopen
 	source.Open = func() (adc.Source, error) {
-		recording, err := capture.Open(set.Source, capture.Options{Warn: warn})
+		recording, err := capture.Open(set.Source, capture.Options{Warn: warn, Stdin: stdin})
 		if err != nil || arrivesByItself {
 			return recording, err
 		}
 		return service.RealTime(recording), nil
 	}
 	return source, nil
+}
+
+// polledStdin opens a pipe on standard input afresh, so that Go polls it. A read that
+// blocks keeps the runtime's monitor thread awake, which costs more than the encoder.
+func polledStdin() *os.File {
+	if info, err := os.Stdin.Stat(); err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
+		if f, err := os.OpenFile("/proc/self/fd/0", os.O_RDONLY|syscall.O_NONBLOCK, 0); err == nil {
+			return f
+		}
+	}
+	return os.Stdin
 }
 
 func hardwareSource(set settings.Settings, config *configs.Config, inputs board.Inputs) (service.Source, error) {

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
+	"syscall"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -60,7 +63,14 @@ const (
 	ioctlWrite    = 1<<30 | unsafe.Sizeof(transfer{})<<16 | 'A'<<8 | 0x50
 )
 
-type pcm struct{ fd int }
+// patience is how long a device may take no frame.
+const patience = 200 * time.Millisecond
+
+// A pcm waits in Go's poller. An ioctl that blocks keeps the runtime's monitor thread awake.
+type pcm struct {
+	file *os.File
+	conn syscall.RawConn
+}
 
 // Open prepares a device, which starts once its queue is full. Write takes whole
 // frames and waits for room. Close stops at once, and drops what is queued.
@@ -69,14 +79,15 @@ func Open(name string, params Params) (io.WriteCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Without O_NONBLOCK, opening a busy device waits for ever.
-	fd, err := unix.Open(path, unix.O_RDWR|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return nil, fmt.Errorf("open %s: %w", path, err)
+	var p pcm
+	if p.file, err = os.OpenFile(path, os.O_RDWR|unix.O_NONBLOCK, 0); err != nil {
+		return nil, err
 	}
-	p := pcm{fd}
-	if err := errors.Join(unix.SetNonblock(fd, false), p.configure(params)); err != nil {
-		return nil, errors.Join(err, unix.Close(fd))
+	if p.conn, err = p.file.SyscallConn(); err == nil {
+		err = p.configure(params)
+	}
+	if err != nil {
+		return nil, errors.Join(err, p.file.Close())
 	}
 	return p, nil
 }
@@ -122,6 +133,8 @@ func (p pcm) Write(data []byte) (int, error) {
 			done += t.result * FrameBytes
 		case errors.Is(err, unix.EPIPE):
 			return done, ErrUnderrun
+		case errors.Is(err, os.ErrDeadlineExceeded):
+			return done, fmt.Errorf("the sound device took nothing for %v: is its clock running?", patience)
 		case !errors.Is(err, unix.EINTR):
 			return done, err
 		}
@@ -132,11 +145,20 @@ func (p pcm) Write(data []byte) (int, error) {
 	return done, nil
 }
 
-func (p pcm) Close() error { return errors.Join(p.ioctl(ioctlDrop, nil), unix.Close(p.fd)) }
+func (p pcm) Close() error { return errors.Join(p.ioctl(ioctlDrop, nil), p.file.Close()) }
 
+// ioctl waits for room whenever the kernel says that there is none.
 func (p pcm) ioctl(request uintptr, arg unsafe.Pointer) error {
-	if _, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(p.fd), request, uintptr(arg)); errno != 0 {
+	if err := p.file.SetWriteDeadline(time.Now().Add(patience)); err != nil {
+		return err
+	}
+	var errno syscall.Errno
+	err := p.conn.Write(func(fd uintptr) bool {
+		_, _, errno = unix.Syscall(unix.SYS_IOCTL, fd, request, uintptr(arg))
+		return errno != unix.EAGAIN
+	})
+	if err == nil && errno != 0 {
 		return errno
 	}
-	return nil
+	return err
 }
