@@ -20,7 +20,7 @@ import (
 
 const (
 	maxRate          = 100_000
-	blockTime        = 5 * time.Millisecond
+	blockTime        = 10 * time.Millisecond
 	kernelLatency    = 5 * time.Millisecond // from a conversion to its place in the buffer
 	crystalTolerance = 500e-6
 	maxSilence       = time.Second
@@ -91,7 +91,7 @@ func (d *Dev) Format() adc.Format {
 	return adc.Format{Rate: d.counter.Rate, Channels: slices.Repeat([]adc.Channel{{Normalised: true}}, len(d.block))}
 }
 
-// Read returns what the kernel has gathered, usually 5 ms of samples.
+// Read returns what the kernel has gathered, usually 10 ms of samples.
 func (d *Dev) Read() (adc.Block, error) {
 	for {
 		d.clock.Sleep(blockTime)

@@ -120,7 +120,7 @@ func TestATriggerTakesTheRate(t *testing.T) {
 }
 
 func TestSamplesKeepTheirPlaceAcrossAPause(t *testing.T) {
-	for pause, wantLost := range map[time.Duration]float64{900 * time.Millisecond: 0, 1500 * time.Millisecond: 3010 - 2048} {
+	for pause, wantLost := range map[time.Duration]float64{900 * time.Millisecond: 0, 1500 * time.Millisecond: 3020 - 2048} {
 		k := newKernel(t, "buffer0", "buffer0")
 		d := k.open()
 		n, lost := 0, 0

@@ -8,7 +8,6 @@ import (
 	"os/signal"
 	"runtime"
 	"strings"
-	"sync/atomic"
 	"syscall"
 
 	"github.com/coreos/go-systemd/v22/daemon"
@@ -99,17 +98,15 @@ func run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	var ready atomic.Bool
 	opts.Watchdog, opts.Ready = dog, func() {
-		ready.Store(true)
 		_, _ = daemon.SdNotify(false, daemon.SdNotifyReady) // systemd times out if it does not hear this
 	}
 	if svc, err = service.New(opts); err == nil {
 		go reloadOn(ctx, hangUps, cmd, svc)
 		err = serve(ctx, svc, set)
-	}
-	if err != nil && ready.Load() {
-		return err // a watchdog device now restarts the computer
+		if svc.Broken() {
+			return err // a watchdog device now restarts the computer
+		}
 	}
 	return errors.Join(err, dog.Disarm())
 }

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 
 	"periph.io/x/conn/v3/physic"
 
@@ -17,6 +17,8 @@ import (
 	"github.com/leu/leu/internal/board"
 	"github.com/leu/leu/internal/c1"
 	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/polled"
+	"github.com/leu/leu/internal/scenario"
 	"github.com/leu/leu/internal/service"
 	"github.com/leu/leu/internal/settings"
 	"github.com/leu/leu/internal/site"
@@ -35,6 +37,9 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 	case set.Source == "":
 		return service.Source{}, errors.New("no source is given; name one with --source, and see 'leu run --help'")
 	}
+	if extension := strings.ToLower(filepath.Ext(set.Source)); extension == ".yaml" || extension == ".yml" {
+		return emulatedSource(set.Source, config)
+	}
 	source := service.Source{Name: "standard input"}
 	if set.Source != "-" {
 		info, err := os.Stat(set.Source)
@@ -45,13 +50,13 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 		}
 		source.Name, source.Reopen = set.Source, info.Mode()&fs.ModeNamedPipe != 0
 	}
-	stdin := os.Stdin
+	opts := capture.Options{Warn: warn}
 	if set.Source == "-" {
-		stdin = polledStdin()
+		opts.Stdin = polled.Stdin()
 	}
 	arrivesByItself := set.Source == "-" || source.Reopen
 	source.Open = func() (adc.Source, error) {
-		recording, err := capture.Open(set.Source, capture.Options{Warn: warn, Stdin: stdin})
+		recording, err := capture.Open(set.Source, opts)
 		if err != nil || arrivesByItself {
 			return recording, err
 		}
@@ -60,15 +65,13 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 	return source, nil
 }
 
-// polledStdin opens a pipe on standard input afresh, so that Go polls it. A read that
-// blocks keeps the runtime's monitor thread awake, which costs more than the encoder.
-func polledStdin() *os.File {
-	if info, err := os.Stdin.Stat(); err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
-		if f, err := os.OpenFile("/proc/self/fd/0", os.O_RDONLY|syscall.O_NONBLOCK, 0); err == nil {
-			return f
-		}
+func emulatedSource(path string, config *configs.Config) (service.Source, error) {
+	story, err := scenario.Load(path, config)
+	if err != nil {
+		return service.Source{}, err
 	}
-	return os.Stdin
+	player, err := story.Play(config)
+	return service.Source{Name: path, Open: func() (adc.Source, error) { return service.RealTime(player), nil }}, err
 }
 
 func hardwareSource(set settings.Settings, config *configs.Config, inputs board.Inputs) (service.Source, error) {

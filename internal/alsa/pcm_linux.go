@@ -66,7 +66,7 @@ const (
 // patience is how long a device may take no frame.
 const patience = 200 * time.Millisecond
 
-// A pcm waits in Go's poller. An ioctl that blocks keeps the runtime's monitor thread awake.
+// A pcm waits in Go's poller, and never in the kernel.
 type pcm struct {
 	file *os.File
 	conn syscall.RawConn
@@ -154,7 +154,11 @@ func (p pcm) ioctl(request uintptr, arg unsafe.Pointer) error {
 	}
 	var errno syscall.Errno
 	err := p.conn.Write(func(fd uintptr) bool {
-		_, _, errno = unix.Syscall(unix.SYS_IOCTL, fd, request, uintptr(arg))
+		if request == ioctlWrite { // it cannot block: see package polled
+			_, _, errno = unix.RawSyscall(unix.SYS_IOCTL, fd, request, uintptr(arg))
+		} else {
+			_, _, errno = unix.Syscall(unix.SYS_IOCTL, fd, request, uintptr(arg))
+		}
 		return errno != unix.EAGAIN
 	})
 	if err == nil && errno != 0 {

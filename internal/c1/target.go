@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/leu/leu/internal/polled"
 	"github.com/leu/leu/telegrams/interfacec"
 )
 
@@ -31,16 +32,22 @@ func Target(name string) func() (io.WriteCloser, error) {
 			return nil, err
 		}
 		mode = os.O_APPEND
-		shrinkPipe(f)
-		return Paced(file{f}), nil
+		polled.Shrink(f) // to 29 ms of the stream, where it would queue half a second
+		return Paced(file{polled.File(f), f}, fileBurst), nil
 	}
 }
 
-type file struct{ *os.File }
+// fileBurst has a file written two chunks at a time, since waking up is most of the cost.
+const fileBurst = chunkTime + time.Millisecond
+
+type file struct {
+	io.WriteCloser
+	os *os.File
+}
 
 func (f file) Write(p []byte) (int, error) {
-	_ = f.SetWriteDeadline(time.Now().Add(Lease)) // only a pipe has one
-	n, err := f.File.Write(p)
+	_ = f.os.SetWriteDeadline(time.Now().Add(Lease)) // only a pipe has one
+	n, err := f.WriteCloser.Write(p)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		err = fmt.Errorf("the pipe's reader took nothing for %v", Lease)
 	}
@@ -49,12 +56,15 @@ func (f file) Write(p []byte) (int, error) {
 
 type paced struct {
 	io.WriteCloser
+	burst time.Duration
 	start time.Time
 	bytes int64
 }
 
-// Paced holds a writer that has no clock of its own to the rate of interface C.
-func Paced(w io.WriteCloser) io.WriteCloser { return &paced{WriteCloser: w, start: time.Now()} }
+// Paced holds a writer that has no clock of its own to the rate of interface C. It waits once it is more than burst ahead.
+func Paced(w io.WriteCloser, burst time.Duration) io.WriteCloser {
+	return &paced{WriteCloser: w, burst: burst, start: time.Now()}
+}
 
 // Write waits afterwards, so that what it writes is fresh.
 func (p *paced) Write(cells []byte) (int, error) {
@@ -62,8 +72,8 @@ func (p *paced) Write(cells []byte) (int, error) {
 	for p.bytes += int64(n); p.bytes >= interfacec.BytesPerSecond; p.bytes -= interfacec.BytesPerSecond {
 		p.start = p.start.Add(time.Second)
 	}
-	if err == nil {
-		time.Sleep(time.Duration(p.bytes)*time.Second/interfacec.BytesPerSecond - time.Since(p.start))
+	if ahead := time.Duration(p.bytes)*time.Second/interfacec.BytesPerSecond - time.Since(p.start); err == nil && ahead > p.burst {
+		time.Sleep(ahead)
 	}
 	return n, err
 }

@@ -127,7 +127,7 @@ func TestIIO(t *testing.T) {
 
 	inputs, _ := board.ParseSource("iio:device0")
 	inputs.Rate, inputs.Trigger = 2000, "tick"
-	for pause, wantLost := range map[time.Duration]float64{500 * time.Millisecond: 0, 1500 * time.Millisecond: 3010 - 2048} {
+	for pause, wantLost := range map[time.Duration]float64{500 * time.Millisecond: 0, 1500 * time.Millisecond: 3020 - 2048} {
 		source, err := inputs.Open()
 		require.NoError(t, err)
 		_, err = inputs.Open()

@@ -87,7 +87,7 @@ func TestRoutesFollowABrokenLamp(t *testing.T) {
 			`leu_lamp_margin_ratio{chamber="red",quantity="current",signal="A"}`:  (220 - 211.0) / 20,
 			`leu_lamp_burning_seconds_total{chamber="red",signal="A"}`:            2,
 			`leu_samples_total`:            10000,
-			`leu_loop_delay_seconds_count`: 1000,
+			`leu_loop_delay_seconds_count`: 500,
 		} {
 			assert.InEpsilon(t, want, value(t, metrics, series), 0.05, series)
 		}

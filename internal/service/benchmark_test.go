@@ -165,14 +165,19 @@ func feed(b *testing.B, cmd *exec.Cmd, src adc.Source) {
 	}()
 }
 
-// BenchmarkLoad runs the command for 30 s in real time, with one output, the journal, the recorder and the HTTP server.
+// BenchmarkLoad runs the command for 30 s in real time, with one output to a pipe, the journal, the recorder and the HTTP server.
 func BenchmarkLoad(b *testing.B) {
 	const length = 30 * time.Second
 	_, config := largeConfig(b)
 	command := buildCommand(b)
 	for b.Loop() {
-		cmd := exec.Command(command, "run", "-c", config, "--source", "-", "--c1", "A1="+os.DevNull, "--journal", b.TempDir(), "--listen", "127.0.0.1:0")
+		cmd := exec.Command(command, "run", "-c", config, "--source", "-", "--c1", "A1=/dev/fd/3", "--journal", b.TempDir(), "--listen", "127.0.0.1:0")
+		balise, cable, err := os.Pipe()
+		require.NoError(b, err)
+		cmd.ExtraFiles = []*os.File{cable}
 		feed(b, cmd, RealTime(newCarousel(length)))
+		require.NoError(b, cable.Close())
+		received := start(func() { _, _ = io.Copy(io.Discard, balise) })
 		time.Sleep(length - time.Second)
 		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))
 		require.NoError(b, err)
@@ -180,6 +185,7 @@ func BenchmarkLoad(b *testing.B) {
 		var kibibytes float64
 		_, err = fmt.Sscan(peak, &kibibytes)
 		require.NoError(b, errors.Join(err, cmd.Wait()))
+		<-received
 		b.ReportMetric(100*(cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds()/length.Seconds(), "%core")
 		b.ReportMetric(kibibytes*1024/1e6, "MB-resident")
 	}

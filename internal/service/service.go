@@ -71,6 +71,7 @@ type Service struct {
 
 	requests chan func()
 	stopped  chan struct{}
+	broken   atomic.Bool
 	snapshot atomic.Pointer[Snapshot]
 
 	printing   *queue[leu.Event]
@@ -136,6 +137,7 @@ func (s *Service) Run(ctx context.Context) error {
 
 	err := s.loop.run(running)
 	stop()
+	s.broken.Store(err != nil)
 	why := "asked to stop"
 	if err != nil {
 		why = err.Error()
@@ -165,6 +167,9 @@ func (s *Service) Run(ctx context.Context) error {
 	wait(logged, stopTime)
 	return err
 }
+
+// Broken reports whether [Service.Run] ended because the source or the encoder failed, and not for a lesser reason such as the journal.
+func (s *Service) Broken() bool { return s.broken.Load() }
 
 func start(work func()) <-chan struct{} {
 	done := make(chan struct{})

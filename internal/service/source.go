@@ -9,6 +9,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/sinterface"
 )
 
 // A Source is where the samples come from.
@@ -120,7 +121,7 @@ type realTime struct {
 	from       int
 }
 
-// RealTime delivers a recording or a simulation as a converter would: 5 ms at a time, each when it is due.
+// RealTime delivers a recording or a simulation as a converter would: 10 ms at a time, when that is due.
 func RealTime(src adc.Source) adc.Source { return &realTime{Source: src, rate: src.Format().Rate} }
 
 func (r *realTime) Read() (block adc.Block, err error) {
@@ -133,7 +134,7 @@ func (r *realTime) Read() (block adc.Block, err error) {
 	if r.delivered == 0 {
 		r.start = time.Now()
 	}
-	n := min(r.rest.Len()-r.from, max(1, int(r.rate/200)))
+	n := min(r.rest.Len()-r.from, max(1, int(r.rate*sinterface.Step.Seconds())))
 	r.view = timebase.Slice(r.view, r.rest, r.from, r.from+n)
 	r.from, r.delivered = r.from+n, r.delivered+int64(n)
 	time.Sleep(seconds(float64(r.delivered)/r.rate) - time.Since(r.start))

@@ -59,7 +59,7 @@ var keys = []key{
 	{"config", "c", "", path, "the signal's configuration `file`"},
 	{"fingerprint", "", "", text, "refuse any configuration but the one with this `fingerprint`"},
 	{"source", "", "", text, "the samples' `source`: see above"},
-	{"rate", "", "4000", text, "a converter's or the emulator's `samples` a second"},
+	{"rate", "", "4000", text, "a converter's `samples` a second"},
 	{"spi_mhz", "", "0", text, "the SPI clock in `MHz`; 0 for the driver's own"},
 	{"sync_line", "", "", text, "the GPIO `line` to SYNC/RESET of the ADS131M08"},
 	{"iio_trigger", "", "", text, "the IIO trigger's `name`, if not the device's own"},

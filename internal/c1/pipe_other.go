@@ -1,7 +1,0 @@
-//go:build !linux
-
-package c1
-
-import "os"
-
-func shrinkPipe(*os.File) {}
