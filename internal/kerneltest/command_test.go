@@ -16,6 +16,7 @@ import (
 	"github.com/leu/leu/internal/site"
 )
 
+// The interlocking notices the broken lamp, and puts the signal back to stop.
 const story = `
 format: 1
 duration_s: 12
@@ -58,7 +59,7 @@ func TestTheCommandDrivesABalise(t *testing.T) {
 		for _, telegram := range telegrams {
 			got = append(got, names[telegram.String()])
 		}
-		assert.Equal(t, []string{"fallback", "S1", "S2", "fallback"}, got, "%s", out)
+		assert.Equal(t, []string{"fallback", "S1", "S2", "fallback", "S1"}, got, "%s", out)
 		assert.InDelta(t, 12, signal.Seconds(), 0.1)
 	}
 }
