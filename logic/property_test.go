@@ -109,7 +109,9 @@ func breakLamps(t *rapid.T, lamps []oracle.Lamp, flasher oracle.Lamp) oracle.Lam
 	case "lit":
 		lamps[i] = oracle.Lamp{Does: oracle.Steady}
 	case "chatter":
-		lamps[i] = oracle.Lamp{Does: oracle.Chattering}
+		if lamps[i].Does == oracle.Steady {
+			lamps[i].Does = oracle.Chattering
+		}
 	case "supply":
 		clear(lamps)
 	default:
