@@ -1,6 +1,8 @@
 package leu
 
 import (
+	"slices"
+
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/telegrams"
 )
@@ -8,11 +10,12 @@ import (
 // A balise is a switched balise's table, and what it is being sent.
 type balise struct {
 	telegrams.Balise
-	depends map[int]bool // on which of the encoder's states
+	readBack int  // the state of the input that says whether its output works, or -1
+	failed   bool // its output device says that it does not
 
 	sent   *telegrams.Telegram
 	reason Reason
-	stale  bool // a state that it depends on has changed, for that reason
+	cause  Reason // of the last change in a state that it depends on
 }
 
 func (e *Encoder) addBalises(s *site.Site) error {
@@ -20,38 +23,67 @@ func (e *Encoder) addBalises(s *site.Site) error {
 	if err != nil {
 		return err
 	}
-	for _, table := range tables {
-		b := balise{Balise: table, depends: map[int]bool{}, sent: table.Fallback, reason: Reason{kind: fromLogic}}
+	for i, table := range tables {
+		e.balises = append(e.balises, balise{Balise: table, readBack: -1, sent: table.Fallback, reason: Reason{kind: fromLogic}})
+		e.emit(Event{Kind: TelegramEvent, Balise: table.Name, Telegram: table.Fallback, Reason: e.balises[i].reason})
 		for _, choice := range table.Choices {
 			for _, condition := range choice.When {
-				b.depends[condition.State] = true
+				if users := &e.users[condition.State]; !slices.Contains(*users, i) {
+					*users = append(*users, i)
+				}
 			}
 		}
-		e.balises = append(e.balises, b)
-		e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: b.sent, Reason: b.reason})
+	}
+	e.stale = make([]int, 0, len(tables))
+	i := 0
+	for _, group := range s.Groups {
+		for _, b := range group.Balises {
+			if !b.Switched() {
+				continue
+			}
+			if o := e.signals[e.signalNamed[b.Signal.Name]].order; group.PreSignal && o != nil {
+				o.preSignal = append(o.preSignal, i)
+			}
+			if b.ReadBack.Name != "" {
+				e.balises[i].readBack = s.InputState(site.Index(s.Inputs, b.ReadBack.Name))
+			}
+			i++
+		}
 	}
 	return nil
 }
 
+func (e *Encoder) baliseIndex(name string) int {
+	return slices.IndexFunc(e.balises, func(b balise) bool { return b.Name == name })
+}
+
+// outputFailed takes a read-back input's second position, with its relay picked up, for a working output.
+func (e *Encoder) outputFailed(balise int) bool {
+	b := &e.balises[balise]
+	return b.failed || b.readBack >= 0 && e.states[b.readBack] != 1
+}
+
 func (e *Encoder) setState(state, value int, why Reason) {
 	e.states[state] = value
-	for i := range e.balises {
-		if b := &e.balises[i]; b.depends[state] {
-			b.stale, b.reason = true, why
+	for _, i := range e.users[state] {
+		if at, listed := slices.BinarySearch(e.stale, i); !listed {
+			e.stale = slices.Insert(e.stale, at, i)
 		}
+		e.balises[i].cause = why
 	}
 }
 
 // switchBalises comes after all of a step's states are set, so that no balise is sent a mixture of two steps.
 func (e *Encoder) switchBalises() {
-	for i := range e.balises {
+	for _, i := range e.stale {
 		b := &e.balises[i]
-		if !b.stale {
-			continue
-		}
 		before := b.sent
-		if b.sent, b.stale = b.Select(e.states), false; b.sent.Bits() != before.Bits() {
+		if b.sent = b.Select(e.states); b.sent != before {
+			b.reason = b.cause
+		}
+		if b.sent.Bits() != before.Bits() {
 			e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: b.sent, Reason: b.reason})
 		}
 	}
+	e.stale = e.stale[:0]
 }

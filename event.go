@@ -23,6 +23,8 @@ const (
 	RestrictionEvent Kind = "restriction"
 	// ChamberEvent has Signal, Chamber and State; for FAULTY a Reason, and for FLASH its frequency and fill.
 	ChamberEvent Kind = "chamber"
+	// InputEvent has Input and Position; in doubt, no Position but a Reason.
+	InputEvent Kind = "input"
 	// WarningEvent has Signal, Reason and perhaps Chamber. It changes no telegram.
 	WarningEvent Kind = "warning"
 )
@@ -37,6 +39,8 @@ type Event struct {
 	Chamber               string
 	State                 logic.State
 	FlashHertz, FlashFill float64
+
+	Input, Position string
 
 	Balise   string
 	Telegram *telegrams.Telegram
@@ -55,13 +59,16 @@ func (e Event) MarshalJSON() ([]byte, error) {
 		State    string  `json:"state,omitempty"`
 		Hertz    float64 `json:"flash_hz,omitempty"`
 		Fill     float64 `json:"flash_fill,omitempty"`
+		Input    string  `json:"input,omitempty"`
+		Position string  `json:"position,omitempty"`
 		Balise   string  `json:"balise,omitempty"`
 		Telegram string  `json:"telegram,omitempty"`
 		Hash     string  `json:"hash,omitempty"`
 		Reason   string  `json:"reason,omitempty"`
 	}{
 		T: float64(e.Time.Microseconds()) / 1e6, Event: e.Kind, Signal: e.Signal, Aspect: e.Aspect, Chamber: e.Chamber,
-		Hertz: math.Round(e.FlashHertz*100) / 100, Fill: math.Round(e.FlashFill*100) / 100, Balise: e.Balise, Reason: e.Reason.String(),
+		Hertz: math.Round(e.FlashHertz*100) / 100, Fill: math.Round(e.FlashFill*100) / 100,
+		Input: e.Input, Position: e.Position, Balise: e.Balise, Reason: e.Reason.String(),
 	}
 	switch {
 	case e.Kind == ChamberEvent:
@@ -76,10 +83,10 @@ func (e Event) MarshalJSON() ([]byte, error) {
 
 // A Reason says why, in an engineer's terms. It is worded only when asked, so that making one allocates nothing.
 type Reason struct {
-	kind          reasonKind
-	subject, text string
-	logic         logic.Reason
-	reading       sinterface.Reading
+	kind    reasonKind
+	text    [3]string // to be joined; or the name of a chamber or an input
+	logic   logic.Reason
+	reading sinterface.Reading
 }
 
 type reasonKind uint8
@@ -89,20 +96,33 @@ const (
 	plain
 	fromLogic
 	fromChamber
+	fromInput
 )
+
+// saying joins up to three parts.
+func saying(parts ...string) Reason {
+	r := Reason{kind: plain}
+	copy(r.text[:], parts)
+	return r
+}
 
 // String is empty for the zero Reason.
 func (r Reason) String() string {
 	switch r.kind {
 	case plain:
-		return r.subject + ": " + r.text
+		return r.text[0] + r.text[1] + r.text[2]
 	case fromLogic:
 		return r.logic.String()
 	case fromChamber:
 		if r.logic.Cause == logic.DefectiveLevel && r.reading.Level == sinterface.Defective {
-			return r.subject + " FAULTY: " + r.reading.String()
+			return r.text[0] + " FAULTY: " + r.reading.String()
 		}
-		return r.subject + " FAULTY: " + r.logic.String()
+		return r.text[0] + " FAULTY: " + r.logic.String()
+	case fromInput:
+		if r.reading.Level == sinterface.Defective {
+			return r.text[0] + " is in doubt: " + r.reading.String()
+		}
+		return r.text[0] + " is in doubt: its contact chatters"
 	}
 	return ""
 }

@@ -30,11 +30,14 @@ type Options struct {
 	// MidStory accepts any aspect first, as suits a recording.
 	MidStory bool
 
+	// NoCommands judges by its lamps alone a signal that takes commands too, as suits a recording, which has none.
+	NoCommands bool
+
 	// Memory is that of the encoder which this one replaces: see [Encoder.Memory].
 	Memory map[string]logic.Memory
 
 	// Observe, if set, sees every step's readings: one for each chamber, signal
-	// after signal. They are valid during the call.
+	// after signal, and then one for each input. They are valid during the call.
 	Observe func(now time.Duration, readings []sinterface.Reading)
 }
 
@@ -42,8 +45,13 @@ type Options struct {
 type Encoder struct {
 	physical *sinterface.Interface
 	signals  []signal
+	inputs   []input
 	balises  []balise
-	states   []int // what the balises' telegrams depend on: each signal's aspect
+
+	signalNamed map[string]int
+	states      []int   // what the balises' telegrams depend on: aspects and positions
+	users       [][]int // for each state, the balises that depend on it
+	stale       []int   // the balises one of whose states has changed
 
 	rate    float64
 	samples int64 // fed so far
@@ -67,15 +75,19 @@ func NewEncoder(config *configs.Config, rate float64, opts Options) (*Encoder, e
 		return nil, err
 	}
 	s := site.Of(config)
-	physical, err := sinterface.New(rate, len(s.Channels), s.Circuits())
+	channels := max(1, len(s.Channels)) // without any, missing samples of one keep the time
+	physical, err := sinterface.New(rate, channels, s.Circuits())
 	if err != nil {
 		return nil, err
 	}
 	e := &Encoder{
-		physical: physical,
-		rate:     rate,
-		missing:  slices.Repeat(adc.Block{slices.Repeat([]float64{math.NaN()}, 256)}, len(s.Channels)),
-		observe:  opts.Observe,
+		physical:    physical,
+		rate:        rate,
+		missing:     slices.Repeat(adc.Block{slices.Repeat([]float64{math.NaN()}, 256)}, channels),
+		signalNamed: site.Indexes(s.Signals),
+		states:      slices.Repeat([]int{logic.None}, s.States()),
+		users:       make([][]int, s.States()),
+		observe:     opts.Observe,
 	}
 	e.step = e.judge
 	if err := e.addSignals(s, opts); err != nil {
@@ -99,8 +111,17 @@ func (e *Encoder) addSignals(s *site.Site, opts Options) error {
 		if err != nil {
 			return fmt.Errorf("signal %s: %w", described.Name, err)
 		}
-		e.signals, e.states = append(e.signals, signal), append(e.states, logic.None)
+		signal.state, signal.leadingState = i, s.LeadingState(i)
+		if described.Drive == site.ByCommand || described.Drive == site.ByBoth && !opts.NoCommands {
+			signal.order = newOrder(described)
+			signal.reason = saying(signal.order.doubt)
+		}
+		e.signals = append(e.signals, signal)
 		circuits += len(described.Chambers)
+	}
+	for i := range s.Inputs {
+		in := &s.Inputs[i]
+		e.inputs = append(e.inputs, input{in, logic.NewInput(in.Timing), circuits + i, s.InputState(i)})
 	}
 	return nil
 }
@@ -125,7 +146,8 @@ func (e *Encoder) Feed(block adc.Block) []Event {
 }
 
 // Stall lets time pass in which samples were due and none came, and returns the events as [Encoder.Feed] does.
-// Within 100 ms of stalling every balise has its fallback.
+// Within 100 ms of stalling, every telegram that rests on samples is the fallback.
+// For a configuration without channels, this is how time passes.
 func (e *Encoder) Stall(d time.Duration) []Event {
 	e.forgetEvents()
 	for ; d > 0; d -= sinterface.Step {
@@ -139,7 +161,7 @@ func (e *Encoder) Stall(d time.Duration) []Event {
 }
 
 func (e *Encoder) feedMissing(n int) {
-	for n > 0 && len(e.missing) > 0 {
+	for n > 0 {
 		part := min(n, cap(e.missing[0]))
 		for i := range e.missing {
 			e.missing[i] = e.missing[i][:part]
@@ -168,15 +190,16 @@ func (e *Encoder) forgetEvents() {
 
 // judge takes one step's readings through the logic layer and the data layer.
 func (e *Encoder) judge(now time.Duration, readings []sinterface.Reading) {
-	e.now = now
+	e.now = max(e.now, now)
 	if e.observe != nil {
 		e.observe(now, readings)
 	}
+	for i := range e.inputs {
+		e.inputs[i].step(e, &readings[e.inputs[i].circuit])
+	}
 	for i := range e.signals {
 		s := &e.signals[i]
-		if s.step(e, readings[s.first:][:len(s.chambers)]) {
-			e.setState(i, s.verdict.Aspect, s.reason)
-		}
+		s.step(e, readings[s.first:][:len(s.chambers)])
 	}
 	e.switchBalises()
 }

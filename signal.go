@@ -17,9 +17,19 @@ type signal struct {
 	levels   []sinterface.Level
 	chambers []chamber
 
-	verdict logic.Verdict
-	reason  Reason
-	shown   int // the aspect of the last event, until a restriction leaves it
+	state, leadingState int // among the encoder's
+
+	luminosity sinterface.Luminosity
+	dimsAt     time.Duration // when that takes effect; 0 if it has
+
+	verdict    logic.Verdict // of the lamps
+	lampReason Reason
+	order      *order // nil unless it takes commands
+
+	aspect int // whose telegrams are sent
+	proved bool
+	reason Reason
+	shown  int // the aspect of the last event, until a restriction leaves it
 }
 
 // A chamber is what has been told of one.
@@ -42,16 +52,31 @@ func newSignal(s *site.Signal, memory logic.Memory, first int) (signal, error) {
 	}
 	return signal{
 		name: s.Name, table: table, logic: l, first: first,
-		levels:   make([]sinterface.Level, len(s.Chambers)),
-		chambers: make([]chamber, len(s.Chambers)),
-		verdict:  l.Verdict(),
-		reason:   Reason{kind: fromLogic, logic: l.Verdict().Reason},
-		shown:    logic.None,
+		levels:     make([]sinterface.Level, len(s.Chambers)),
+		chambers:   make([]chamber, len(s.Chambers)),
+		verdict:    l.Verdict(),
+		lampReason: Reason{kind: fromLogic},
+		aspect:     logic.None,
+		reason:     Reason{kind: fromLogic},
+		shown:      logic.None,
 	}, nil
 }
 
-// step reports whether the verdict has changed.
-func (s *signal) step(e *Encoder, readings []sinterface.Reading) bool {
+func (s *signal) step(e *Encoder, readings []sinterface.Reading) {
+	if s.dimsAt > 0 && e.now >= s.dimsAt {
+		s.dimsAt = 0
+		s.dim(e, s.luminosity)
+	}
+	switch news := len(readings) > 0 && s.followLamps(e, readings); {
+	case s.order != nil:
+		s.obey(e, news)
+	case news:
+		s.settle(e, s.verdict.Aspect, s.verdict.Reason.Cause == logic.Proved, s.lampReason, true)
+	}
+}
+
+// followLamps reports whether their verdict has news.
+func (s *signal) followLamps(e *Encoder, readings []sinterface.Reading) bool {
 	for i := range readings {
 		s.levels[i] = readings[i].Level
 		if r := &readings[i]; r.Level == sinterface.Lit && !r.Inrush && r.State != s.chambers[i].warned {
@@ -75,7 +100,7 @@ func (s *signal) step(e *Encoder, readings []sinterface.Reading) bool {
 	if why, ok := s.logic.Unlisted(); ok && s.table.Transitions == logic.Warn {
 		e.emit(Event{Kind: WarningEvent, Signal: s.name, Reason: Reason{kind: fromLogic, logic: why}})
 	}
-	return s.tellVerdict(e)
+	return s.takeVerdict()
 }
 
 func (s *signal) watchLitState(e *Encoder, i int, state *sinterface.LitState) {
@@ -88,7 +113,7 @@ func (s *signal) watchLitState(e *Encoder, i int, state *sinterface.LitState) {
 	}
 	if c.warned = state; state != nil && state.Warning != "" {
 		name := s.table.Chambers[i]
-		e.emit(Event{Kind: WarningEvent, Signal: s.name, Chamber: name, Reason: Reason{kind: plain, subject: name, text: state.Warning}})
+		e.emit(Event{Kind: WarningEvent, Signal: s.name, Chamber: name, Reason: saying(name, ": ", state.Warning)})
 	}
 }
 
@@ -100,34 +125,51 @@ func (s *signal) tellChamber(e *Encoder, i int, reading *sinterface.Reading) {
 	c.state, c.fault = status.State, Reason{}
 	event := Event{Kind: ChamberEvent, Signal: s.name, Chamber: s.table.Chambers[i], State: c.state, FlashHertz: status.Hertz, FlashFill: status.Fill}
 	if c.state == logic.Faulty {
-		c.fault = Reason{kind: fromChamber, subject: event.Chamber, logic: status.Fault, reading: *reading}
+		c.fault = Reason{kind: fromChamber, text: [3]string{event.Chamber}, logic: status.Fault, reading: *reading}
 		event.Reason = c.fault
 	}
 	e.emit(event)
 }
 
-func (s *signal) tellVerdict(e *Encoder) bool {
-	v := s.logic.Verdict()
-	moved := v.Aspect != s.verdict.Aspect
-	if !moved && v.Reason.Cause == s.verdict.Reason.Cause {
+// takeVerdict reports whether the lamps' verdict has news.
+func (s *signal) takeVerdict() bool {
+	v, before := s.logic.Verdict(), s.verdict
+	if v.Aspect == before.Aspect && v.Reason.Cause == before.Reason.Cause {
 		return false
 	}
-	s.verdict, s.reason = v, Reason{kind: fromLogic, logic: v.Reason}
-	switch cause := v.Reason.Cause; {
-	case cause == logic.DefectiveLevel, cause == logic.Chatter, cause == logic.BadFlasher:
-		s.reason = s.chambers[v.Reason.Chamber].fault
-	case cause == logic.Proved:
-		if v.Aspect != s.shown {
-			e.emit(Event{Kind: AspectEvent, Signal: s.name, Aspect: s.aspectName(v.Aspect)})
-		}
-		s.shown = v.Aspect
-		return moved
-	case !moved && v.Aspect != logic.None:
-		return false
+	s.verdict, s.lampReason = v, Reason{kind: fromLogic, logic: v.Reason}
+	switch v.Reason.Cause {
+	case logic.DefectiveLevel, logic.Chatter, logic.BadFlasher:
+		s.lampReason = s.chambers[v.Reason.Chamber].fault
 	}
-	s.shown = logic.None
-	e.emit(Event{Kind: RestrictionEvent, Signal: s.name, Aspect: s.aspectName(v.Aspect), Reason: s.reason})
-	return moved
+	return true
+}
+
+// settle sets the aspect whose telegrams are sent: a proved one, or a restriction.
+// Where the aspect stays, only a proof after a restriction, or news of the fallback, is an event.
+func (s *signal) settle(e *Encoder, aspect int, proved bool, why Reason, news bool) {
+	moved := aspect != s.aspect
+	if !moved && proved == s.proved && !news {
+		return
+	}
+	s.aspect, s.proved, s.reason = aspect, proved, why
+	switch {
+	case proved && aspect != s.shown:
+		s.shown = aspect
+		e.emit(Event{Kind: AspectEvent, Signal: s.name, Aspect: s.aspectName(aspect)})
+	case !proved && (moved || aspect == logic.None):
+		s.shown = logic.None
+		e.emit(Event{Kind: RestrictionEvent, Signal: s.name, Aspect: s.aspectName(aspect), Reason: why})
+	}
+	if moved {
+		e.setState(s.state, aspect, why)
+	}
+}
+
+func (s *signal) dim(e *Encoder, l sinterface.Luminosity) {
+	for i := range s.chambers {
+		e.physical.SetLuminosity(s.first+i, l)
+	}
 }
 
 func (s *signal) aspectName(aspect int) string {

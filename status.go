@@ -12,15 +12,22 @@ import (
 type Status struct {
 	Time    time.Duration
 	Signals []SignalStatus
+	Inputs  []InputStatus
 	Balises []BaliseStatus // the switched ones
 }
 
 // SignalStatus is one signal of a [Status].
 type SignalStatus struct {
-	Name     string
-	Aspect   string // whose telegrams are sent; empty for the fallback
-	Proved   bool   // the lamps prove that aspect; otherwise it is a restriction
-	Reason   Reason
+	Name   string
+	Aspect string // whose telegrams are sent; empty for the fallback
+	Proved bool   // the signal shows that aspect; otherwise it is a restriction
+	Reason Reason
+
+	// Commanded is empty without a command that can be trusted. Shown is what the lamps have proved, even
+	// if the command restricts the telegrams further, or what a signal without lamps is released to; else empty.
+	Commanded, Shown string
+	Luminosity       sinterface.Luminosity
+
 	Possible []string // the aspects that the lamps could be showing
 	Memory   logic.Memory
 	Chambers []ChamberStatus
@@ -33,6 +40,12 @@ type ChamberStatus struct {
 	Reading               sinterface.Reading
 	FlashHertz, FlashFill float64 // while it flashes
 	Fault                 Reason  // while it is FAULTY
+}
+
+// InputStatus is one input of a [Status].
+type InputStatus struct {
+	Name     string
+	Position string // empty in doubt
 }
 
 // BaliseStatus is one balise of a [Status].
@@ -48,6 +61,9 @@ func (e *Encoder) Status() Status {
 	for i := range e.signals {
 		status.Signals = append(status.Signals, e.signals[i].status(e.physical))
 	}
+	for _, in := range e.inputs {
+		status.Inputs = append(status.Inputs, InputStatus{in.Name, in.position(e.states[in.state])})
+	}
 	for _, b := range e.balises {
 		status.Balises = append(status.Balises, BaliseStatus{b.Name, b.sent, b.reason})
 	}
@@ -56,11 +72,22 @@ func (e *Encoder) Status() Status {
 
 func (s *signal) status(physical *sinterface.Interface) SignalStatus {
 	status := SignalStatus{
-		Name:   s.name,
-		Aspect: s.aspectName(s.verdict.Aspect),
-		Proved: s.verdict.Reason.Cause == logic.Proved,
-		Reason: s.reason,
-		Memory: s.logic.Memory(),
+		Name:       s.name,
+		Aspect:     s.aspectName(s.aspect),
+		Proved:     s.proved,
+		Luminosity: s.luminosity,
+		Reason:     s.reason,
+		Memory:     s.logic.Memory(),
+	}
+	if s.order != nil {
+		status.Commanded = s.aspectName(s.order.aspect)
+	}
+	if len(s.chambers) == 0 {
+		status.Shown = status.Aspect
+		return status
+	}
+	if s.verdict.Reason.Cause == logic.Proved {
+		status.Shown = s.aspectName(s.verdict.Aspect)
 	}
 	for _, aspect := range s.logic.Possible(nil) {
 		status.Possible = append(status.Possible, s.aspectName(aspect))

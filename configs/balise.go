@@ -30,10 +30,11 @@ func withTemplate(keys ...string) []string { return slices.Concat(keys, etcs.Tem
 func readGroups(root yamlfile.Map, signals []site.Signal) []site.Group {
 	common := etcs.Template{}.With(root)
 	return readList(root.Get("balise_groups"), maxGroups, func(n yamlfile.Node) site.Group {
-		m := n.Map(withTemplate("name", "balises")...)
+		m := n.Map(withTemplate("name", "switching", "balises")...)
 		balises := needItems(m, "balises")
 		g := groupReader{signals: signals, template: common.With(m), at: etcs.Position{Balises: len(balises.List())}}
-		return site.Group{ID: readID(m), Balises: readList(balises, maxBalises, g.readBalise)}
+		preSignal := m.Get("switching").OneOf("pre-signal", "post-signal") == "pre-signal"
+		return site.Group{ID: readID(m), PreSignal: preSignal, Balises: readList(balises, maxBalises, g.readBalise)}
 	})
 }
 
@@ -43,15 +44,16 @@ type groupReader struct {
 	template etcs.Template
 	at       etcs.Position
 	leader   string // the signal of the first switched balise
+	routes   routeCounters
 }
 
 func (g *groupReader) readBalise(n yamlfile.Node) site.Balise {
-	m := n.Map(withTemplate("name", "signal", "telegrams", "fallback", "default", "fixed")...)
+	m := n.Map(withTemplate("name", "signal", "read_back", "telegrams", "fallback", "default", "fixed")...)
 	b := site.Balise{ID: readID(m)}
-	r := telegramReader{template: g.template.With(m), at: g.at}
+	r := telegramReader{template: g.template.With(m), at: g.at, routes: &g.routes}
 	g.at.Index++
 	if fixed := m.Get("fixed"); fixed.Present() {
-		for _, key := range []string{"signal", "telegrams", "fallback", "default"} {
+		for _, key := range []string{"signal", "read_back", "telegrams", "fallback", "default"} {
 			if other := m.Get(key); other.Present() {
 				other.Fail("balise "+b.Name+" is fixed, and so has no "+key, "remove either fixed or "+key)
 			}
@@ -59,7 +61,7 @@ func (g *groupReader) readBalise(n yamlfile.Node) site.Balise {
 		b.Fixed = r.readLone(fixed, etcs.AlwaysMatches)
 		return b
 	}
-	b.Signal = readRef(m.Need("signal"))
+	b.Signal, b.ReadBack = readRef(m.Need("signal")), readRef(m.Get("read_back"))
 	if g.leader == "" {
 		g.leader = b.Signal.Name
 	}
@@ -79,18 +81,19 @@ type telegramReader struct {
 	template  etcs.Template
 	at        etcs.Position
 	aspects   []site.Aspect
+	routes    *routeCounters
 	uncounted bool
 }
 
 func (r *telegramReader) readChoice(n yamlfile.Node) site.Choice {
-	m := etcs.Row(n, "aspect", "name", "user_data", "shaped")
-	c := site.Choice{ID: site.ID{Name: m.Get("name").Name(), Line: m.Line()}, Aspect: readRef(m.Need("aspect"))}
+	m := etcs.Row(n, "aspect", "when", "name", "user_data", "shaped")
+	c := site.Choice{ID: site.ID{Name: m.Get("name").Name(), Line: m.Line()}, Aspect: readRef(m.Need("aspect")), When: readConditions(m.Get("when"))}
 	if c.Name == "" {
 		c.Name = c.Aspect.Name
 	}
-	counter := site.Index(r.aspects, c.Aspect.Name) + 1
+	counter := r.routes.counter(r.aspects, c)
 	if counter >= defaultCounter && m.Get("packets").Present() && !m.Get("M_MCOUNT").Present() {
-		m.Fail(fmt.Sprintf("only the first %d aspects of a signal get a message counter by themselves", defaultCounter-1), "give this one M_MCOUNT")
+		m.Fail(fmt.Sprintf("only the first %d telegrams of a group get a message counter by themselves", defaultCounter-1), "give this one M_MCOUNT")
 		return c
 	}
 	c.Telegram = r.read(m, counter)

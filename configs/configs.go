@@ -94,7 +94,7 @@ const (
 )
 
 func readSite(root yamlfile.Node) *site.Site {
-	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "signals", "balise_groups", "encoder")...)
+	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "inputs", "signals", "balise_groups", "encoder")...)
 	if n := m.Need("format"); n.Present() && n.Int() != format {
 		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", format))
 	}
@@ -102,6 +102,7 @@ func readSite(root yamlfile.Node) *site.Site {
 		Name:      m.Get("name").Name(),
 		Channels:  readList(m.Get("channels"), maxChannels, readChannel),
 		LampTypes: readList(m.Get("lamp_types"), maxLampTypes, readLampType),
+		Inputs:    readList(m.Get("inputs"), maxInputs, readInput),
 		Signals:   readList(needItems(m, "signals"), maxSignals, readSignal),
 		Encoder:   readEncoder(m.Get("encoder")),
 	}

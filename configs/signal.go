@@ -13,10 +13,11 @@ import (
 )
 
 func readSignal(n yamlfile.Node) site.Signal {
-	m := n.Map("name", "timing", "flash", "transitions", "start", "chambers", "aspects", "rule_book", "line_speed_kmh", "connection")
+	m := n.Map("name", "drive", "timing", "flash", "transitions", "start", "chambers", "aspects", "rule_book", "line_speed_kmh", "connection")
 	timing := m.Get("timing").Map("disturbance_ms", "changeover_ms", "recovery_ms")
 	s := site.Signal{
-		ID: readID(m),
+		ID:    readID(m),
+		Drive: readDrive(m.Get("drive")),
 		Timing: logic.Timing{
 			Disturbance: readMilliseconds(timing.Get("disturbance_ms"), 10_000, 60),
 			Changeover:  readMilliseconds(timing.Get("changeover_ms"), 10_000, 200),
@@ -25,7 +26,7 @@ func readSignal(n yamlfile.Node) site.Signal {
 		TimingLine: timing.Line(),
 		Flashes:    slices.Concat(readList(m.Get("flash"), maxFlashes, readFlash)...),
 		StartAny:   m.Get("start").OneOf("stop", "any") == "any",
-		Chambers:   readList(needItems(m, "chambers"), logic.MaxChambers, readChamber),
+		Chambers:   readChambers(m),
 		Aspects:    readList(needItems(m, "aspects"), maxAspects, readAspect),
 		LineSpeed:  m.Get("line_speed_kmh").FloatIn(5, 600, 0),
 		Connection: readConnection(m.Get("connection")),
@@ -100,13 +101,16 @@ func readAspect(n yamlfile.Node) site.Aspect {
 	if !n.IsMap() { // the rule book has the rest
 		return site.Aspect{ID: site.ID{Name: n.Name(), Line: n.Line()}, Patterns: []site.Pattern{{Line: n.Line()}}}
 	}
-	m := n.Map("name", "steady", "flashing", "also", "stop", "most_restrictive", "degrades_to", "next")
+	m := n.Map("name", "steady", "flashing", "also", "stop", "most_restrictive", "dark", "vector", "degrades_to", "on_failure", "next")
 	others := readList(m.Get("also"), maxPatterns-1, func(n yamlfile.Node) site.Pattern { return readPattern(n.Map("steady", "flashing")) })
 	a := site.Aspect{
 		ID:              readID(m),
 		Patterns:        append([]site.Pattern{readPattern(m)}, others...),
 		Stop:            m.Get("stop").Bool(),
 		MostRestrictive: m.Get("most_restrictive").Bool(),
+		Dark:            m.Get("dark").Bool(),
+		Vector:          readVector(m.Get("vector")),
+		OnFailure:       readList(m.Get("on_failure"), maxFailures, readLampFailure),
 		DegradesTo:      readRef(m.Get("degrades_to")),
 		Next:            readSet(m.Get("next"), maxAspects),
 	}

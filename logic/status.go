@@ -45,12 +45,3 @@ func (s *Signal) Chamber(i int) ChamberStatus {
 	}
 	return status
 }
-
-// Expect says which aspect the interlocking commands, or None. It matters only
-// to an aspect marked OnCommand, which the lamps can show while it is expected.
-func (s *Signal) Expect(aspect int) {
-	c := &s.change
-	if c.command = aspect; aspect != None && c.Aspects[aspect].OnCommand && c.proved == None && c.settled {
-		c.settled, c.possible = false, c.possible[:0]
-	}
-}

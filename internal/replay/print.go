@@ -135,6 +135,8 @@ func Describe(e leu.Event) string {
 	switch {
 	case e.Kind == leu.TelegramEvent:
 		return fmt.Sprintf("%-*s  %s", len(indent)-2, e.Balise+" <- "+e.Telegram.Name(), e.Reason)
+	case e.Kind == leu.InputEvent:
+		return indent + cmp.Or(e.Reason.String(), e.Input+" is "+e.Position)
 	case e.Kind == leu.AspectEvent:
 		return signal + " shows " + e.Aspect
 	case e.Kind == leu.RestrictionEvent:

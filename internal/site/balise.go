@@ -8,13 +8,15 @@ import (
 // A Group is the balises that a train reads as one message.
 type Group struct {
 	ID
-	Balises []Balise
+	PreSignal bool `json:",omitzero"` // it switches before its signal is released, and not with it
+	Balises   []Balise
 }
 
 // A Balise is switched by the encoder, or has a fixed telegram.
 type Balise struct {
 	ID
 	Signal    Ref       `json:",omitzero"`
+	ReadBack  Ref       `json:",omitzero"` // an input that says whether its output works
 	Telegrams []Choice  `json:",omitempty"`
 	Fallback  *Telegram `json:",omitzero"` // what the encoder sends when it trusts no aspect
 	Default   *Telegram `json:",omitzero"` // what the balise sends by itself when the cable is silent
@@ -46,6 +48,7 @@ func (s *Site) SwitchedBalises() []*Balise {
 type Choice struct {
 	ID       // the name is the aspect's, unless the telegram has its own
 	Aspect   Ref
+	When     []Condition `json:",omitempty"` // further conditions, on other signals and on inputs
 	Telegram *Telegram
 }
 

@@ -2,6 +2,7 @@ package site
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/leu/leu/logic"
 	"github.com/leu/leu/sinterface"
@@ -10,7 +11,7 @@ import (
 
 // This file turns a site without errors into the layers' own types.
 
-// Circuits returns the circuit of each chamber, signal after signal.
+// Circuits returns the circuit of each chamber, signal after signal, and then that of each input.
 func (s *Site) Circuits() []sinterface.Circuit {
 	channels := Indexes(s.Channels)
 	channel := func(r Ref) int {
@@ -19,6 +20,12 @@ func (s *Site) Circuits() []sinterface.Circuit {
 		}
 		return sinterface.Unwired
 	}
+	contact := func(k *Contact) *sinterface.Contact {
+		if k == nil {
+			return nil
+		}
+		return &sinterface.Contact{Wiring: k.Wiring, Reference: channel(k.Reference), Validation: channel(k.Validation), Open: k.Open, Closed: k.Closed, Inverted: k.Inverted}
+	}
 	types := map[string]*sinterface.LampType{}
 	for _, t := range s.LampTypes {
 		types[t.Name] = t.Physical()
@@ -26,12 +33,13 @@ func (s *Site) Circuits() []sinterface.Circuit {
 	var circuits []sinterface.Circuit
 	for _, signal := range s.Signals {
 		for _, c := range signal.Chambers {
-			circuit := sinterface.Circuit{Lamp: types[c.Type.Name], Voltage: channel(c.Voltage), Current: channel(c.Current), SecondCurrent: channel(c.SecondCurrent)}
-			if k := c.Contact; k != nil {
-				circuit.Contact = &sinterface.Contact{Wiring: k.Wiring, Reference: channel(k.Reference), Validation: channel(k.Validation), Open: k.Open, Closed: k.Closed, Inverted: k.Inverted}
-			}
-			circuits = append(circuits, circuit)
+			circuits = append(circuits, sinterface.Circuit{
+				Lamp: types[c.Type.Name], Voltage: channel(c.Voltage), Current: channel(c.Current), SecondCurrent: channel(c.SecondCurrent), Contact: contact(c.Contact),
+			})
 		}
+	}
+	for _, in := range s.Inputs {
+		circuits = append(circuits, sinterface.Circuit{Contact: contact(in.Contact)})
 	}
 	return circuits
 }
@@ -60,7 +68,7 @@ func (s *Signal) Table() *logic.Table {
 		t.Flashes = append(t.Flashes, f.Flash)
 	}
 	for _, a := range s.Aspects {
-		aspect := logic.Aspect{Name: a.Name, Stop: a.Restricts(), DegradesTo: a.DegradesTo.Name, Next: Names(a.Next)}
+		aspect := logic.Aspect{Name: a.Name, Stop: a.Restricts(), DegradesTo: a.DegradesTo.Name, Next: s.Successors(&a), OnCommand: a.Dark}
 		for _, p := range a.Patterns {
 			aspect.Patterns = append(aspect.Patterns, s.Cells(p))
 		}
@@ -69,30 +77,50 @@ func (s *Signal) Table() *logic.Table {
 	return t
 }
 
-// Balises returns the switched balises for the data layer. Their states are the signals' aspects, in order.
+// Balises returns the switched balises for the data layer. See [Site.States] for what they depend on.
 func (s *Site) Balises() ([]telegrams.Balise, error) {
-	signals := Indexes(s.Signals)
+	states := Indexes(s.Signals)
+	for i, in := range s.Inputs {
+		states[in.Name] = s.InputState(i)
+	}
 	var balises []telegrams.Balise
-	for _, b := range s.SwitchedBalises() {
-		balise, err := s.balise(b, signals[b.Signal.Name])
-		if err != nil {
-			return nil, fmt.Errorf("balise %s: %w", b.Name, err)
+	for _, group := range s.Groups {
+		for i := range group.Balises {
+			if b := &group.Balises[i]; b.Switched() {
+				balise, err := s.balise(b, group.PreSignal, states)
+				if err != nil {
+					return nil, fmt.Errorf("balise %s: %w", b.Name, err)
+				}
+				balises = append(balises, balise)
+			}
 		}
-		balises = append(balises, balise)
 	}
 	return balises, nil
 }
 
-func (s *Site) balise(b *Balise, signal int) (telegrams.Balise, error) {
-	fallback, err := telegrams.New(telegrams.FallbackName, b.Fallback.Shaped)
-	balise := telegrams.Balise{Name: b.Name, Fallback: fallback}
+func (s *Site) balise(b *Balise, preSignal bool, states map[string]int) (balise telegrams.Balise, err error) {
+	balise.Name = b.Name
+	if balise.Fallback, err = telegrams.New(telegrams.FallbackName, b.Fallback.Shaped); err != nil {
+		return balise, err
+	}
+	signal := states[b.Signal.Name]
 	for _, choice := range b.Telegrams {
-		if err != nil {
-			break
+		own := telegrams.Condition{State: signal, Values: []int{Index(s.Signals[signal].Aspects, choice.Aspect.Name)}}
+		if preSignal {
+			own.State = s.LeadingState(signal)
 		}
-		c := telegrams.Choice{When: []telegrams.Condition{{State: signal, Values: []int{Index(s.Signals[signal].Aspects, choice.Aspect.Name)}}}}
-		c.Telegram, err = telegrams.New(choice.Name, choice.Telegram.Shaped)
+		c := telegrams.Choice{When: []telegrams.Condition{own}}
+		for _, when := range choice.When {
+			condition, values := telegrams.Condition{State: states[when.Of.Name]}, s.Values(when.Of.Name)
+			for _, value := range when.Is {
+				condition.Values = append(condition.Values, slices.Index(values, value.Name))
+			}
+			c.When = append(c.When, condition)
+		}
+		if c.Telegram, err = telegrams.New(choice.Name, choice.Telegram.Shaped); err != nil {
+			return balise, err
+		}
 		balise.Choices = append(balise.Choices, c)
 	}
-	return balise, err
+	return balise, nil
 }

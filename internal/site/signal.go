@@ -10,6 +10,7 @@ import (
 // A Signal is its chambers and the aspects that they show.
 type Signal struct {
 	ID
+	Drive       Drive `json:",omitzero"`
 	Timing      logic.Timing
 	TimingLine  int     `json:"-"`
 	Flashes     []Flash `json:",omitempty"`
@@ -78,8 +79,13 @@ type Aspect struct {
 	// MostRestrictive takes the place of Stop on a signal that cannot order one.
 	MostRestrictive bool `json:",omitzero"`
 
-	DegradesTo Ref   `json:",omitzero"`
-	Next       []Ref `json:",omitempty"` // sorted
+	// Dark is dark on purpose, which only a command can select.
+	Dark bool `json:",omitzero"`
+
+	Vector     *Vector       `json:",omitzero"`
+	OnFailure  []LampFailure `json:",omitempty"` // the first that applies is taken
+	DegradesTo Ref           `json:",omitzero"`
+	Next       []Ref         `json:",omitempty"` // sorted
 }
 
 // A Pattern is one way of showing an aspect. The chambers that it does not name are OFF.

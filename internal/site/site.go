@@ -21,6 +21,7 @@ type Site struct {
 	Name      string
 	Channels  []Channel
 	LampTypes []LampType
+	Inputs    []Input `json:",omitempty"`
 	Signals   []Signal
 	Groups    []Group
 	Encoder   *Encoder `json:",omitzero"`
