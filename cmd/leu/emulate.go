@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu"
-	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/replay"
@@ -68,6 +67,9 @@ func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if player.Block = 100 * time.Millisecond; f.output != "" {
+		if len(config.Inputs()) == 0 {
+			return errors.New("the configuration has no channels, so there are no samples to write; leave out -o")
+		}
 		opts := capture.WriteOptions{}
 		opts.Record.Station, opts.Record.Device = config.Name(), "simulated"
 		return capture.WriteWith(f.output, player, opts)
@@ -77,16 +79,8 @@ func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	src, err := adc.Select(player, config.Inputs())
-	if err != nil {
-		return err
-	}
-	encoder, err := leu.NewEncoder(config, story.Rate, leu.Options{MidStory: !f.coldStart})
-	if err != nil {
-		return err
-	}
 	expected := replay.NewExpectations(story.File, story.Expect)
-	if err := replay.Run(encoder, src, printer, expected); err != nil || expected.Len() == 0 {
+	if err := player.Replay(config, leu.Options{MidStory: !f.coldStart}, printer, expected); err != nil || expected.Len() == 0 {
 		return err
 	}
 	return reportMisses(cmd.ErrOrStderr(), expected)

@@ -137,7 +137,7 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 	if err != nil {
 		return recording.Mismatch(err)
 	}
-	encoder, err := leu.NewEncoder(config, src.Format().Rate, leu.Options{MidStory: !f.coldStart})
+	encoder, err := leu.NewEncoder(config, src.Format().Rate, leu.Options{MidStory: !f.coldStart, NoCommands: true})
 	if err != nil {
 		return fmt.Errorf("%s: %w", recording.Name, err)
 	}

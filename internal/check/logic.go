@@ -29,7 +29,7 @@ func stopAspect(p *pass, s *site.Signal) {
 func noLamps(p *pass, s *site.Signal) {
 	for _, a := range s.Aspects {
 		for _, pattern := range a.Patterns {
-			if len(pattern.Steady)+len(pattern.Flashing) == 0 {
+			if !lights(pattern, "") && !a.Dark && s.Drive != site.ByCommand {
 				p.report(pattern.Line, "list its lamps under steady or flashing", "signal %s: aspect %s lights no lamp", s.Name, a.Name)
 			}
 		}
@@ -45,7 +45,7 @@ func sameLamps(p *pass, s *site.Signal) {
 			for _, f := range pattern.Flashing {
 				lamps += fmt.Sprintf("%q%d", f.Chamber.Name, max(0, site.Index(s.Flashes, f.Rate.Name)))
 			}
-			if other, ok := shownBy[lamps]; ok {
+			if other, ok := shownBy[lamps]; ok && s.Drive != site.ByCommand {
 				p.report(pattern.Line, "correct the lamps of one, or merge the two", "signal %s: %s has the same lamps as %s", s.Name, a.Name, other)
 			} else {
 				shownBy[lamps] = a.Name

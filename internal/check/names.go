@@ -1,6 +1,7 @@
 package check
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/leu/leu/internal/site"
@@ -22,7 +23,14 @@ func duplicateNames(p *pass) {
 	}
 	unique(p, "channel", channels)
 	unique(p, "lamp type", p.LampTypes)
-	unique(p, "signal", p.Signals)
+	var states []site.Ref // conditions name both kinds
+	for _, in := range p.Inputs {
+		states = append(states, in.Ref())
+	}
+	for _, s := range p.Signals {
+		states = append(states, s.Ref())
+	}
+	unique(p, "signal or input", states)
 	unique(p, "balise group", p.Groups)
 	for _, t := range p.LampTypes {
 		unique(p, "lit state", t.Lit)
@@ -57,6 +65,10 @@ func unknownNames(p *pass) {
 		for _, a := range s.Aspects {
 			aspect(a.DegradesTo)
 			aspect(a.Next...)
+			for _, f := range a.OnFailure {
+				chamber(f.Lamp)
+				aspect(f.Show)
+			}
 			for _, pattern := range a.Patterns {
 				chamber(pattern.Steady...)
 				for _, f := range pattern.Flashing {
@@ -66,6 +78,10 @@ func unknownNames(p *pass) {
 			}
 		}
 	}
+	for _, in := range p.Inputs {
+		channel(in.Contact.Channels()...)
+	}
+	unknownConditions(p)
 	signal := known(p, "signal", p.Signals)
 	eachBalise(func(p *pass, b *site.Balise) {
 		if signal(b.Signal); site.Find(p.Signals, b.Signal.Name) != nil {
@@ -77,22 +93,50 @@ func unknownNames(p *pass) {
 	})(p)
 }
 
+func unknownConditions(p *pass) {
+	input := known(p, "input", p.Inputs)
+	eachBalise(func(p *pass, b *site.Balise) {
+		input(b.ReadBack)
+		for _, choice := range b.Telegrams {
+			for _, w := range choice.When {
+				values := p.Values(w.Of.Name)
+				if values == nil {
+					p.report(w.Of.Line, p.nearest(w.Of.Name, append(site.Names(p.Signals), site.Names(p.Inputs)...)), "unknown signal or input %q", w.Of.Name)
+					continue
+				}
+				for _, value := range w.Is {
+					if !slices.Contains(values, value.Name) {
+						p.report(value.Line, p.nearest(value.Name, values), "%s has no aspect or position %q", w.Of.Name, value.Name)
+					}
+				}
+			}
+		}
+	})(p)
+}
+
 // The search for the nearest name takes time in proportion to the names, so it is made for so many findings only.
 const maxSuggestions = 200
+
+func (p *pass) nearest(name string, known []string) string {
+	if len(p.findings) >= maxSuggestions {
+		return "define it, or correct the name"
+	}
+	return suggest.Remedy(name, known)
+}
 
 // known returns a function that reports references to names which none of the items has.
 func known[T site.Named](p *pass, kind string, items []T) func(...site.Ref) {
 	defined := site.Indexes(items)
+	var names []string
 	return func(refs ...site.Ref) {
 		for _, r := range refs {
 			if _, ok := defined[r.Name]; ok || r.Name == "" {
 				continue
 			}
-			remedy := "define it, or correct the name"
-			if len(p.findings) < maxSuggestions {
-				remedy = suggest.Remedy(r.Name, site.Names(items))
+			if names == nil {
+				names = site.Names(items)
 			}
-			p.report(r.Line, remedy, "unknown %s %q", kind, r.Name)
+			p.report(r.Line, p.nearest(r.Name, names), "unknown %s %q", kind, r.Name)
 		}
 	}
 }

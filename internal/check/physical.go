@@ -23,6 +23,11 @@ func eachContact(p *pass, run func(name string, c *site.Contact)) {
 			}
 		}
 	}
+	for _, in := range p.Inputs {
+		if in.Contact != nil {
+			run(in.Name, in.Contact)
+		}
+	}
 }
 
 func reversedWindows(p *pass) {
@@ -72,16 +77,21 @@ func overlappingWindows(p *pass) {
 
 func channelsUsedTwice(p *pass) {
 	users := map[string]string{}
+	use := func(user string, channels []site.Ref) {
+		for _, channel := range channels {
+			if first, used := users[channel.Name]; used {
+				p.report(channel.Line, "give each use its own channel", "channel %s is used by %s and by %s", channel.Name, first, user)
+			}
+			users[channel.Name] = user
+		}
+	}
 	for _, s := range p.Signals {
 		for _, c := range s.Chambers {
-			user := c.Name + " of signal " + s.Name
-			for _, channel := range c.Channels() {
-				if first, used := users[channel.Name]; used {
-					p.report(channel.Line, "give each use its own channel", "channel %s is used by %s and by %s", channel.Name, first, user)
-				}
-				users[channel.Name] = user
-			}
+			use(c.Name+" of signal "+s.Name, c.Channels())
 		}
+	}
+	for _, in := range p.Inputs {
+		use("input "+in.Name, in.Contact.Channels())
 	}
 }
 

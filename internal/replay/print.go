@@ -31,7 +31,7 @@ func NewPrinterOf(w io.Writer, format, capture string, first bool) (Sink, error)
 			fmt.Fprintf(p.out, "==> %s <==\n", capture)
 		}
 	case "csv":
-		titles, last := "t,event,signal,chamber,state,aspect,balise,telegram,hash,reason", ""
+		titles, last := "t,event,signal,chamber,state,aspect,balise,telegram,hash,reason,input,position", ""
 		if capture != "" {
 			titles, last = titles+",capture", ","+textscan.Cell(capture)
 		}
@@ -97,7 +97,7 @@ func printCSV(w *bufio.Writer, events []leu.Event, lastCell string) error {
 			telegram, hash = e.Telegram.Name(), e.Telegram.Hash()
 		}
 		fmt.Fprintf(w, "%.3f", e.Time.Seconds())
-		for _, cell := range []string{string(e.Kind), e.Signal, e.Chamber, state, e.Aspect, e.Balise, telegram, hash, e.Reason.String()} {
+		for _, cell := range []string{string(e.Kind), e.Signal, e.Chamber, state, e.Aspect, e.Balise, telegram, hash, e.Reason.String(), e.Input, e.Position} {
 			fmt.Fprint(w, ",", textscan.Cell(cell))
 		}
 		fmt.Fprintln(w, lastCell)

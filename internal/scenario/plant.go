@@ -25,6 +25,9 @@ func plant(at *site.Site, setup Setup) emulator.Plant {
 	for i := range at.Signals {
 		p.Signals = append(p.Signals, w.signal(&at.Signals[i], setup))
 	}
+	for _, in := range at.Inputs {
+		p.Inputs = append(p.Inputs, *w.contact(in.Contact))
+	}
 	return p
 }
 
@@ -78,7 +81,7 @@ func (w wiring) signal(s *site.Signal, setup Setup) emulator.Signal {
 	return signal
 }
 
-// aspect is shown by its first pattern. When a lamp fails, the signal goes to stop.
+// aspect is shown by its first pattern. When a lamp fails and on_failure has no step for it, the signal goes to stop.
 func aspect(s *site.Signal, a *site.Aspect) emulator.Aspect {
 	shown := emulator.Aspect{Feeds: make([]emulator.Feed, len(s.Chambers))}
 	for i, cell := range s.Cells(a.Patterns[0]) {
@@ -88,6 +91,13 @@ func aspect(s *site.Signal, a *site.Aspect) emulator.Aspect {
 		case logic.Flashing:
 			shown.Feeds[i] = emulator.Flashing + emulator.Feed(cell.Flash)
 		}
+	}
+	for _, f := range a.OnFailure {
+		d := emulator.Degradation{Chamber: emulator.AnyLamp, Hint: f.Hint, To: site.Index(s.Aspects, f.Show.Name)}
+		if f.Lamp.Name != "" {
+			d.Chamber = site.Index(s.Chambers, f.Lamp.Name)
+		}
+		shown.Degradations = append(shown.Degradations, d)
 	}
 	if stop := s.StopAspect(); a != stop {
 		shown.Degradations = append(shown.Degradations, emulator.Degradation{Chamber: emulator.AnyLamp, To: site.Index(s.Aspects, stop.Name)})

@@ -132,7 +132,7 @@ func readName(n yamlfile.Node, known []string) string {
 	if i := slices.IndexFunc(known, func(k string) bool { return strings.EqualFold(k, name) }); i >= 0 {
 		return known[i]
 	}
-	n.Fail(fmt.Sprintf("unknown %s %q", strings.Replace(n.Key(), "show", "aspect", 1), name), suggest.Remedy(name, known))
+	n.Fail(fmt.Sprintf("unknown %s %q", strings.NewReplacer("show", "aspect", "disconnect", "signal").Replace(n.Key()), name), suggest.Remedy(name, known))
 	return ""
 }
 
@@ -140,21 +140,23 @@ func readName(n yamlfile.Node, known []string) string {
 var stepKeys = map[string][]string{
 	"show":       {"signal", "hint"},
 	"luminosity": {"signal"},
+	"disconnect": {},
+	"input":      {"position"},
 	"fault":      {"signal", "chamber", "channel", "value", "until_s"},
 }
 
 func readStep(n yamlfile.Node, at *site.Site, usualSignal string) Step {
-	m := n.Map("at_s", "signal", "show", "hint", "luminosity", "fault", "chamber", "channel", "value", "until_s")
+	m := n.Map("at_s", "signal", "show", "hint", "luminosity", "disconnect", "input", "position", "fault", "chamber", "channel", "value", "until_s")
 	step := Step{At: readSeconds(m.Need("at_s"), 0)}
 	entries := m.Entries()
 	does := slices.IndexFunc(entries, func(e yamlfile.Node) bool { return stepKeys[e.Key()] != nil })
 	if does < 0 {
-		m.Fail("the step does nothing", "give it one of show, fault and luminosity")
+		m.Fail("the step does nothing", "give it one of show, fault, luminosity, input and disconnect")
 		return step
 	}
 	action := entries[does].Key()
 	for _, e := range entries {
-		known := stepKeys[e.Key()] != nil || slices.Contains(slices.Concat(stepKeys["show"], stepKeys["fault"]), e.Key())
+		known := stepKeys[e.Key()] != nil || slices.Contains(slices.Concat(stepKeys["show"], stepKeys["fault"], stepKeys["input"]), e.Key())
 		if known && e.Key() != action && !slices.Contains(stepKeys[action], e.Key()) {
 			e.Fail(fmt.Sprintf("%s does not go with %s", e.Key(), action), "give it a step of its own, or remove it")
 		}
@@ -178,6 +180,15 @@ func readStep(n yamlfile.Node, at *site.Site, usualSignal string) Step {
 	case "luminosity":
 		signal()
 		step.Luminosity = m.Get("luminosity").OneOf("day", "night")
+	case "disconnect":
+		step.Disconnect, step.Signal = true, readName(m.Get("disconnect"), site.Names(at.Signals))
+		if s := site.Find(at.Signals, step.Signal); s != nil && s.Drive == site.ByLamps {
+			m.Get("disconnect").Fail("signal "+s.Name+" takes no commands, so it has no connection", "name one whose drive is command or both")
+		}
+	case "input":
+		if step.Input = readName(m.Get("input"), site.Names(at.Inputs)); step.Input != "" {
+			step.Position = readName(m.Need("position"), at.Values(step.Input))
+		}
 	default:
 		step.readFault(m, at, signal)
 	}

@@ -51,7 +51,7 @@ func Usual() Setup {
 	}
 }
 
-// A Step does one of: show an aspect, set the luminosity, begin a fault.
+// A Step does one of: show an aspect, set the luminosity, cut a signal's connection, move an input, begin a fault.
 type Step struct {
 	At     time.Duration
 	Signal string
@@ -60,6 +60,10 @@ type Step struct {
 	Hint int
 
 	Luminosity string // "day" or "night"
+
+	Disconnect bool // until the next aspect is shown
+
+	Input, Position string
 
 	Fault            emulator.Kind
 	Chamber, Channel string

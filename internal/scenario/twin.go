@@ -17,21 +17,22 @@ import (
 // Its samples are a capture's: [adc.Select] turns them into an encoder's inputs.
 type Twin struct {
 	*emulator.Emulator
-	site *site.Site
+	site     *site.Site
+	commands []Step
 }
 
-// NewTwin returns a twin whose signals show their stop aspects.
+// NewTwin returns a twin whose signals show their stop aspects, and whose inputs are in their first positions.
 func NewTwin(config *configs.Config, setup Setup) (*Twin, error) {
 	at := site.Of(config)
 	e, err := emulator.New(plant(at, setup))
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be emulated: %w", at.File, err)
 	}
+	t := &Twin{Emulator: e, site: at}
 	for i := range at.Signals {
-		s := &at.Signals[i]
-		e.Command(i, site.Index(s.Aspects, s.StopAspect().Name), 0)
+		t.command(i, Step{Signal: at.Signals[i].Name, Show: at.Signals[i].StopAspect().Name})
 	}
-	return &Twin{e, at}, nil
+	return t, nil
 }
 
 // Do takes a step now, whatever its times say. A fault lasts until [Twin.Mend].
@@ -40,18 +41,35 @@ func (t *Twin) Do(step Step) error {
 	switch {
 	case step.Fault != "":
 		return t.Inject(t.fault(step))
+	case step.Input != "":
+		input := site.Index(t.site.Inputs, step.Input)
+		if input < 0 || !slices.Contains(t.site.Values(step.Input), step.Position) {
+			return fmt.Errorf("there is no input %q with a position %q", step.Input, step.Position)
+		}
+		t.SetInput(input, step.Position == t.site.Inputs[input].Positions[1])
 	case signal < 0:
 		return fmt.Errorf("unknown signal %q", step.Signal)
-	case step.Luminosity != "":
-		t.Dim(signal, step.Luminosity == "night")
+	case step.Luminosity == "" && !step.Disconnect && site.Index(t.site.Signals[signal].Aspects, step.Show) < 0:
+		return fmt.Errorf("signal %s has no aspect %q", step.Signal, step.Show)
 	default:
-		aspect := site.Index(t.site.Signals[signal].Aspects, step.Show)
-		if aspect < 0 {
-			return fmt.Errorf("signal %s has no aspect %q", step.Signal, step.Show)
-		}
-		t.Command(signal, aspect, step.Hint)
+		t.command(signal, step)
 	}
 	return nil
+}
+
+// A twin whose commands nobody fetches keeps only so many.
+const maxCommands = 10_000
+
+func (t *Twin) command(signal int, step Step) {
+	s := &t.site.Signals[signal]
+	if step.Luminosity != "" {
+		t.Dim(signal, step.Luminosity == "night")
+	} else if !step.Disconnect {
+		t.Command(signal, site.Index(s.Aspects, step.Show), step.Hint)
+	}
+	if s.Drive != site.ByLamps {
+		t.commands = append(t.commands[max(0, len(t.commands)-maxCommands):], step)
+	}
 }
 
 // Mend ends a step's fault.

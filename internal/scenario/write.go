@@ -42,7 +42,7 @@ func (s *Scenario) YAML() []byte {
 	}
 	line("steps:")
 	for _, step := range s.Steps {
-		if step.Signal == s.Signal {
+		if step.Signal == s.Signal && !step.Disconnect {
 			step.Signal = ""
 		}
 		line("  - {%s}", step.yaml())
@@ -62,11 +62,15 @@ func (s *Scenario) YAML() []byte {
 
 func (step Step) yaml() string {
 	text := "at_s: " + seconds(step.At) + ", "
+	if step.Disconnect {
+		return text + "disconnect: " + quoted(step.Signal)
+	}
 	if step.Until > 0 {
 		text += "until_s: " + seconds(step.Until) + ", "
 	}
 	for _, pair := range [][2]string{
 		{"signal", step.Signal}, {"show", step.Show}, {"luminosity", step.Luminosity},
+		{"input", step.Input}, {"position", step.Position},
 		{"fault", string(step.Fault)}, {"chamber", step.Chamber}, {"channel", step.Channel},
 	} {
 		if pair[1] != "" {
