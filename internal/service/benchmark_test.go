@@ -119,11 +119,12 @@ func BenchmarkDay(b *testing.B) {
 
 // BenchmarkDelay times, with a core kept busy, from the sample that decides a telegram until
 // a receiver has accepted it. A sound device's queue would add up to 20 ms.
+// Under 'nice -n -15', the service and the busy process stand as they do under systemd.
 func BenchmarkDelay(b *testing.B) {
 	const length = time.Minute
 	config, _ := largeConfig(b)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4)) // as 'leu run' does
-	hog := exec.Command(testenv.Program(b, "sh"), "-c", "while :; do :; done")
+	hog := exec.Command(testenv.Program(b, "nice"), "-n", "15", "sh", "-c", "while :; do :; done")
 	require.NoError(b, hog.Start())
 	defer func() { _, _ = hog.Process.Kill(), hog.Wait() }()
 	for b.Loop() {
@@ -132,7 +133,7 @@ func BenchmarkDelay(b *testing.B) {
 		require.NoError(b, <-r.done)
 		names, accepted := r.heard(0, length+time.Second)
 		decided := slices.DeleteFunc(r.events, func(e leu.Event) bool { return e.Kind != leu.TelegramEvent })
-		require.Len(b, names, len(decided))
+		require.Len(b, names, len(decided), "a stream stopped: is the computer overloaded?")
 		var delays []float64
 		for i, e := range decided[1:] {
 			delays = append(delays, (accepted[1+i]-source.start.Sub(r.start)-e.Time).Seconds()*1000)
