@@ -119,7 +119,8 @@ func (c *ADS131M08) frame(mosi, miso []byte) {
 		c.output = c.fifo[0]
 		c.fifo = append(c.fifo[:0], c.fifo[1:]...)
 	}
-	out := append(miso[:0], byte(c.reply>>8), byte(c.reply), 0)
+	out := miso[:0]
+	out = append(out, byte(c.reply>>8), byte(c.reply), 0)
 	for _, code := range c.output {
 		out = append(out, byte(code>>16), byte(code>>8), byte(code))
 	}
