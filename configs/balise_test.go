@@ -60,7 +60,7 @@ signals:
     aspects: *aspects
 header: {M_VERSION: 1.0, NID_C: 7, Q_LINK: linked}
 packet_sets:
-  authority: {packet: 12, Q_DIR: nominal, V_EMA: 0, T_EMA: infinite, L_ENDSECTION: 900 m}
+  authority: &authority {packet: 12, Q_DIR: nominal, V_EMA: 0, T_EMA: infinite, L_ENDSECTION: 900 m}
 balise_groups:
   - name: G
     header: {NID_BG: 9}
@@ -73,7 +73,7 @@ balise_groups:
         fallback: &stop {packets: authority, V_MAIN: stop}
         default: {<<: *stop, M_MCOUNT: 99}
       - {name: second, signal: A, header: {M_DUP: copy of previous}, telegrams: [*green, *red], fallback: *stop}
-      - {name: other, signal: B, telegrams: [*red, *green], fallback: *stop}
+      - {name: other, signal: B, telegrams: [*red, *green], fallback: *stop, packet_sets: {authority: {<<: *authority, Q_DIR: reverse}}}
 `
 
 func TestHeaderComesFromTheGroup(t *testing.T) {

@@ -20,7 +20,8 @@ type Rule struct {
 }
 
 // Rules are in the order of the layers.
-var Rules = slices.Concat(nameRules, physicalRules, logicRules, dataRules)
+var Rules = slices.Concat(nameRules, physicalRules, converterRules, connectionRules, logicRules, timingRules, automatonRules,
+	ruleBookRules, faultRules, dataRules, telegramRules)
 
 // Run applies every rule.
 func Run(s *site.Site) []site.Finding { return run(s, false) }
@@ -31,7 +32,7 @@ func Errors(s *site.Site) []site.Finding {
 }
 
 func run(s *site.Site, errorsOnly bool) []site.Finding {
-	p := &pass{Site: s}
+	p := newPass(s)
 	for _, p.rule = range Rules {
 		if p.rule.Severity == site.Error || !errorsOnly {
 			p.rule.run(p)
@@ -45,6 +46,20 @@ type pass struct {
 	*site.Site
 	rule     Rule
 	findings []site.Finding
+
+	signals    map[string]int
+	read       []reading
+	switchings map[*site.Signal][]*switching
+}
+
+func newPass(s *site.Site) *pass { return &pass{Site: s, signals: site.Indexes(s.Signals)} }
+
+// signal returns the one of a name, or nil.
+func (p *pass) signal(name string) *site.Signal {
+	if i, known := p.signals[name]; known && name != "" {
+		return &p.Signals[i]
+	}
+	return nil
 }
 
 func (p *pass) report(line int, remedy, format string, args ...any) {

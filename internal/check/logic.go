@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/leu/leu/internal/site"
 )
@@ -29,7 +30,7 @@ func stopAspect(p *pass, s *site.Signal) {
 func noLamps(p *pass, s *site.Signal) {
 	for _, a := range s.Aspects {
 		for _, pattern := range a.Patterns {
-			if !lights(pattern, "") && !a.Dark && s.Drive != site.ByCommand {
+			if !lights(pattern, "") && !a.Dark && s.Drive != site.ByCommand && s.RuleBook.Name == "" { // or else it is held to the book
 				p.report(pattern.Line, "list its lamps under steady or flashing", "signal %s: aspect %s lights no lamp", s.Name, a.Name)
 			}
 		}
@@ -45,7 +46,7 @@ func sameLamps(p *pass, s *site.Signal) {
 			for _, f := range pattern.Flashing {
 				lamps += fmt.Sprintf("%q%d", f.Chamber.Name, max(0, site.Index(s.Flashes, f.Rate.Name)))
 			}
-			if other, ok := shownBy[lamps]; ok && s.Drive != site.ByCommand {
+			if other, ok := shownBy[lamps]; ok && s.Drive != site.ByCommand && (a.Dark || lights(pattern, "")) {
 				p.report(pattern.Line, "correct the lamps of one, or merge the two", "signal %s: %s has the same lamps as %s", s.Name, a.Name, other)
 			} else {
 				shownBy[lamps] = a.Name
@@ -115,7 +116,7 @@ func flashLimits(p *pass, s *site.Signal) {
 			case len(s.Flashes) == 0:
 				p.report(s.Line, `add flash: {frequency_hz: [0.8, 1.25], fill_factor: ["2:3", "3:2"]} with the signal's own limits`, "signal %s has no flash limits, but %s flashes", s.Name, a.Name)
 				return
-			case len(s.Flashes) > 1 && pattern.Flashing[0].Rate.Name == "":
+			case len(s.Flashes) > 1 && slices.ContainsFunc(pattern.Flashing, func(f site.Flashing) bool { return f.Rate.Name == "" }):
 				p.report(pattern.Line, "write flashing: {CHAMBER: RATE}", "signal %s: %s does not say at which rate it flashes", s.Name, a.Name)
 			}
 		}

@@ -95,7 +95,7 @@ func Steps(s *site.Signal) [][]int {
 	index, steps := site.Indexes(s.Aspects), make([][]int, len(s.Aspects))
 	open := s.Transitions == logic.Ignore && !slices.ContainsFunc(s.Aspects, func(a site.Aspect) bool { return len(a.Next) > 0 })
 	for from, a := range s.Aspects {
-		names := site.Names(a.Next)
+		names := s.Successors(&a)
 		if open {
 			names = site.Names(s.Aspects)
 		}

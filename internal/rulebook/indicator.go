@@ -74,7 +74,7 @@ func (a *Aspect) add(i *Indicator) {
 		a.Speed = i.Speed
 	}
 	if a.Vector != "" {
-		bytes := strings.Fields(a.FullVector())
+		bytes := a.vectorBytes()
 		bytes[i.VectorByte] = i.VectorCodes[bytes[i.VectorByte]]
 		if a.Vector = strings.Join(bytes, " "); slices.Contains(bytes, "") {
 			a.Vector = ""
@@ -82,12 +82,13 @@ func (a *Aspect) add(i *Indicator) {
 	}
 }
 
-// FullVector returns all six bytes of the aspect's vector, or "" if the book has none for it.
-func (a *Aspect) FullVector() string {
-	if a.Vector == "" {
-		return ""
+// vectorBytes returns all six in hex, or none.
+func (a *Aspect) vectorBytes() []string {
+	bytes := strings.Fields(a.Vector)
+	for len(bytes) > 0 && len(bytes) < 6 {
+		bytes = append(bytes, "FF")
 	}
-	return a.Vector + strings.Repeat(" FF", 6-len(strings.Fields(a.Vector)))
+	return bytes
 }
 
 // lacks reports whether other has an indicator of some effect that a has not.

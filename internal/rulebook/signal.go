@@ -2,6 +2,7 @@ package rulebook
 
 import (
 	"cmp"
+	"encoding/hex"
 	"slices"
 	"strings"
 
@@ -17,7 +18,7 @@ func (f Flash) Limits() logic.Flash {
 // Complete gives a signal what it leaves to the book. A nil Next is left out; an empty one is not.
 // Aspects that the book lacks stay as they are, for the checker to find.
 func (b *Book) Complete(s *site.Signal) {
-	if s.Flashes == nil {
+	if s.Flashes == nil && s.Drive != site.ByCommand {
 		for _, f := range b.Flashes {
 			s.Flashes = append(s.Flashes, site.Flash{ID: site.ID{Name: f.Name, Line: s.RuleBook.Line}, Flash: f.Limits()})
 		}
@@ -40,8 +41,11 @@ func (b *Book) Complete(s *site.Signal) {
 }
 
 func (b *Book) complete(s *site.Signal, a *site.Aspect, from *Aspect, listed []Aspect) {
-	if first := &a.Patterns[0]; len(first.Steady)+len(first.Flashing) == 0 {
+	if first := &a.Patterns[0]; len(first.Steady)+len(first.Flashing) == 0 && s.Drive != site.ByCommand {
 		*first = from.On(s, a.Line)
+	}
+	if a.Vector == nil {
+		a.Vector = from.vector()
 	}
 	if from.Stop && !a.Restricts() {
 		a.Stop, a.MostRestrictive = b.Kind == Main, b.Kind != Main
@@ -57,8 +61,22 @@ func (b *Book) complete(s *site.Signal, a *site.Aspect, from *Aspect, listed []A
 				a.Next = append(a.Next, site.Ref{Name: listed[i].Name, Line: a.Line})
 			}
 		}
+		for _, other := range s.Aspects {
+			if other.Dark && from.Stop {
+				a.Next = append(a.Next, site.Ref{Name: other.Name, Line: a.Line})
+			}
+		}
 		slices.SortFunc(a.Next, byName)
 	}
+}
+
+// vector returns nil if the book has none for the aspect.
+func (a *Aspect) vector() *site.Vector {
+	code, _ := hex.DecodeString(strings.Join(a.vectorBytes(), "")) // the books' tests see to it
+	if len(code) != len(site.Vector{}) {
+		return nil
+	}
+	return (*site.Vector)(code)
 }
 
 func byName(a, b site.Ref) int { return strings.Compare(a.Name, b.Name) }
