@@ -1,0 +1,61 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/leu/leu/internal/sheet"
+	"github.com/leu/leu/internal/textfile"
+)
+
+func init() { commands = append(commands, newImportCommand) }
+
+func newImportCommand() *cobra.Command {
+	var (
+		output newFile
+		opts   sheet.Options
+		book   string
+	)
+	cmd := &cobra.Command{
+		Use:   "import TABLE",
+		Short: "Make a configuration from a truth table in XLSX or CSV",
+		Long: `Import reads a table of chambers by aspects, either way round, with ON, OFF and
+FLASH in its cells, and writes a commented configuration around it.
+
+Beside the chambers, the table may have the headings "stop", "degrades to", "next",
+"speed" and "next speed". A rule book gives what it leaves out. An aspect whose
+speed neither of them gives gets a stop telegram.`,
+		Example: `  leu import table.xlsx -o signal.yaml
+  leu import table.csv --rule-book pl-main -o signal.yaml`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if opts.Aspects != "" && opts.Aspects != "rows" && opts.Aspects != "columns" {
+				return fmt.Errorf("--aspects is rows or columns, not %q", opts.Aspects)
+			}
+			data, err := textfile.Read(args[0], sheet.MaxBytes)
+			if err == nil && book != "" {
+				opts.Book, err = findBook(book)
+			}
+			if err != nil {
+				return err
+			}
+			d, notes, err := sheet.Read(args[0], data, opts)
+			if err != nil {
+				return err
+			}
+			for _, note := range notes {
+				fmt.Fprintln(cmd.ErrOrStderr(), "leu: note:", note)
+			}
+			return writeDraft(cmd, d, &output, args[0])
+		},
+	}
+	output.flags(cmd, "the configuration")
+	cmd.Flags().StringVar(&book, "rule-book", "", "hold the table to this `BOOK`, and take the speeds from it; 'leu init' lists them")
+	cmd.Flags().StringVar(&opts.Signal, "signal", "", "the signal's `NAME` (default: from a title such as \"Signal B\", or A)")
+	cmd.Flags().StringVar(&opts.Stop, "stop", "", "the `NAME` of the stop aspect")
+	cmd.Flags().StringVar(&opts.Aspects, "aspects", "", "where the aspects are: rows or columns (default: worked out)")
+	cmd.Flags().StringVar(&opts.Sheet, "sheet", "", "the `NAME` of the sheet, if several have a truth table")
+	cmd.Flags().StringVar(&opts.Encoding, "encoding", "", "the code `PAGE` of a CSV file that is not Unicode, such as windows-1250")
+	return cmd
+}
