@@ -65,7 +65,7 @@ func (e *Encoder) order(s *signal, aspect int, doubt string) []Event {
 // beginInput dates an input that comes between two steps.
 func (e *Encoder) beginInput() {
 	e.forgetEvents()
-	e.now = max(e.now, e.Elapsed().Truncate(time.Microsecond))
+	e.now = max(e.now, e.Elapsed())
 }
 
 // SetLuminosity says whether a signal is set for day or for night, which rules out the lit states of the other.

@@ -198,6 +198,14 @@ func TestLuminosityRulesOutLitStates(t *testing.T) {
 	}
 }
 
+func TestAShortThatPullsTheVoltageIntoTheNightWindowHasNoInrush(t *testing.T) {
+	dimmed := bulb()
+	dimmed.Lit = append(dimmed.Lit, LitState{Name: "night", Window: Window{{Voltage, 80, 100}, {Current, 0.16, 0.19}}})
+	all := readings(t, lamp(dimmed), 2000, sine(122, 50).during(0.5, 1, sine(95, 50)), sine(0.21, 50).during(0.5, 1, sine(3, 50)))
+	assert.Equal(t, Lit, all[490*ms].Level)
+	assert.Equal(t, Defective, all[550*ms].Level)
+}
+
 func TestNewRefuses(t *testing.T) {
 	_, err := New(400, 2, []Circuit{lamp(bulb())})
 	assert.ErrorContains(t, err, "400 samples a second are too few")

@@ -16,8 +16,9 @@ func (s *sensor) judge(r *Reading, now time.Duration) {
 			continue
 		}
 		if s.fed = true; s.fedSince[i] == notFed {
-			s.fedSince[i] = now
+			s.fedSince[i] = s.heated.inrushStart(state, now)
 		}
+		s.heated = heating{state, s.fedSince[i], now}
 		if s.luminosity != AnyLuminosity && state.Luminosity != AnyLuminosity && state.Luminosity != s.luminosity {
 			continue
 		}
@@ -37,6 +38,24 @@ func (s *sensor) judge(r *Reading, now time.Duration) {
 	if s.missing(&r.Measurement) || math.IsInf(r.Voltage, 0) || math.IsInf(r.Current, 0) && !r.Inrush {
 		r.fail(outsideWindows)
 	}
+}
+
+// A heating is a time for which a lamp was fed in one lit state.
+type heating struct {
+	state    *LitState
+	from, to time.Duration
+}
+
+// inrushStart returns from when the inrush of a state counts that begins to be fed now. A filament
+// that has just had a higher voltage is hot: it is dimmed, or a short circuit pulls the voltage down.
+func (h heating) inrushStart(state *LitState, now time.Duration) time.Duration {
+	if h.state != nil && now-h.to <= 3*Step {
+		before, _ := h.state.Window.Limit(Voltage)
+		if after, _ := state.Window.Limit(Voltage); after.Min < before.Min {
+			return h.from
+		}
+	}
+	return now
 }
 
 func (c *Circuit) missing(m *Measurement) bool {

@@ -19,6 +19,7 @@ type sensor struct {
 	period     period          // of the last measurement
 	fedSince   []time.Duration // for each lit state, or notFed
 	fed        bool            // in any of them
+	heated     heating         // in the last of them that was
 }
 
 const notFed = time.Duration(-1)

@@ -3,6 +3,7 @@
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -12,12 +13,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/leu/leu"
-	"github.com/leu/leu/adc"
-	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/oracle"
 	"github.com/leu/leu/internal/replay"
 	"github.com/leu/leu/internal/scenario"
-	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/sinterface/emulator"
 )
 
@@ -27,35 +25,10 @@ type Case struct {
 	What     string // such as "S10: blown-fuse at lower_orange"
 	Scenario scenario.Scenario
 	subject  *subject
-}
 
-// A subject is a signal cut out of its site, with the balises that depend on it alone.
-type subject struct {
-	config *configs.Config
-	site   *site.Site
-	signal *site.Signal
-	oracle *oracle.Oracle
-	inrush time.Duration
-}
-
-func newSubject(whole *site.Site, s *site.Signal) *subject {
-	part := &site.Site{File: whole.File, Signals: []site.Signal{*s}}
-	su := &subject{site: part, signal: &part.Signals[0]}
-	for _, c := range s.Chambers {
-		for _, channel := range c.Channels() {
-			part.Channels = append(part.Channels, *site.Find(whole.Channels, channel.Name))
-		}
-		if t := site.Find(whole.LampTypes, c.Type.Name); t != nil && site.Find(part.LampTypes, t.Name) == nil {
-			part.LampTypes, su.inrush = append(part.LampTypes, *t), max(su.inrush, t.Inrush)
-		}
-	}
-	for _, b := range whole.SwitchedBalises() {
-		if b.Signal.Name == s.Name {
-			part.Groups = append(part.Groups, site.Group{Balises: []site.Balise{*b}})
-		}
-	}
-	su.config, su.oracle = site.NewConfig(part, nil), oracle.New(su.signal, su.inrush)
-	return su
+	// A case that says outright what is due has a state for each of its scenario's intervals. The others are for the oracle.
+	due    []state
+	unseen string // what its fault looks like, if nothing can tell
 }
 
 // Run judges the cases on all cores, and calls done, from any goroutine, after each.
@@ -78,29 +51,25 @@ func Run(ctx context.Context, cases []Case, done func()) (*Report, error) {
 	return newReport(cases, judgements), nil
 }
 
-func (c *Case) judge() (oracle.Judgement, error) {
-	su := c.subject
+func (c *Case) judge() (j oracle.Judgement, err error) {
+	su, w := c.subject, newWitness(c)
 	player, err := c.Scenario.Play(su.config)
 	if err != nil {
-		return oracle.Judgement{}, err
+		return j, err
 	}
 	var story []oracle.Stretch
-	player.Block = 100 * time.Millisecond
-	player.Watch = func(_ int, truth emulator.Truth) { story = append(story, su.stretch(truth)) }
-	src, err := adc.Select(player, su.config.Inputs())
-	if err != nil {
-		return oracle.Judgement{}, err
+	if c.due == nil {
+		player.Watch = func(_ int, truth emulator.Truth) { story = append(story, su.stretch(truth)) }
 	}
-	encoder, err := leu.NewEncoder(su.config, c.Scenario.Rate, leu.Options{MidStory: true})
-	if err != nil {
-		return oracle.Judgement{}, err
+	if err := player.Replay(su.config, leu.Options{MidStory: true}, w); err != nil {
+		return j, err
 	}
-	w := newWitness(su)
-	if err := replay.Run(encoder, src, w); err != nil {
-		return oracle.Judgement{}, err
+	for i, in := range c.Scenario.Expect {
+		w.expect(in, c.due[i])
 	}
-	j := su.oracle.Judge(story, c.Scenario.Duration, w.verdicts)
-	j.Findings = slices.Concat(w.findings, j.Findings)
+	j = su.oracle.Judge(story, c.Scenario.Duration, w.verdicts)
+	j.Findings, j.Undetectable = append(j.Findings, w.findings...), cmp.Or(j.Undetectable, c.unseen)
+	slices.SortStableFunc(j.Findings, func(a, b oracle.Finding) int { return a.Failure.Rank() - b.Failure.Rank() })
 	return j, nil
 }
 
@@ -110,13 +79,17 @@ func (c *Case) Written() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := c.Scenario
+	su, s := c.subject, c.Scenario
 	s.Name = fmt.Sprintf("%.100s", c.What)
 	for _, f := range j.Findings {
-		for _, b := range c.subject.site.SwitchedBalises() {
-			in := replay.Interval{From: f.From, To: f.To, Balise: b.Name, What: string(f.Failure) + ": " + f.Text}
+		for i := 0; i < len(su.balises) && f.Allowed != nil; i++ {
+			in := replay.Interval{From: f.From, To: max(f.To, f.From+time.Millisecond), Balise: su.balises[i].Name, What: string(f.Failure) + ": " + f.Text}
 			for _, aspect := range f.Allowed {
-				name, _ := c.subject.telegram(b, aspect)
+				st := state{}
+				if aspect != oracle.Fallback {
+					st[su.signal.Name] = su.signal.Aspects[aspect].Name
+				}
+				name, _ := st.telegram(su.balises[i])
 				in.Allowed = append(in.Allowed, name)
 			}
 			s.Expect = append(s.Expect, in)

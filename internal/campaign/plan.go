@@ -24,14 +24,9 @@ func Plan(config *configs.Config, signals []string, seed uint64, rounds int) ([]
 	p := planner{random: rand.New(rand.NewPCG(seed, 0))}
 	for i := range whole.Signals {
 		if s := &whole.Signals[i]; len(signals) == 0 || slices.Contains(signals, s.Name) {
-			p.subject = newSubject(whole, s)
-			if err := p.findMains(); err != nil {
-				return nil, err
-			}
 			for range rounds {
-				p.transitions()
-				if p.faults(); len(p.cases) > MaxCases {
-					return nil, fmt.Errorf("the campaign has more than the limit of %d cases; take fewer signals or rounds at a time", MaxCases)
+				if err := p.plan(whole, s); err != nil {
+					return nil, err
 				}
 			}
 		}
@@ -44,6 +39,24 @@ type planner struct {
 	random *rand.Rand
 	mains  []emulator.Mains // its corners
 	cases  []Case
+}
+
+func (p *planner) plan(whole *site.Site, s *site.Signal) error {
+	if s.Drive != site.ByCommand {
+		p.subject = newSubject(whole, s, false)
+		if err := p.findMains(); err != nil {
+			return err
+		}
+		p.transitions()
+		p.faults()
+	}
+	if p.subject = newSubject(whole, s, true); s.Drive != site.ByLamps || len(p.site.Signals)+len(p.site.Inputs) > 1 {
+		p.station()
+	}
+	if len(p.cases) > MaxCases {
+		return fmt.Errorf("the campaign has more than the limit of %d cases; take fewer signals or rounds at a time", MaxCases)
+	}
+	return nil
 }
 
 // findMains goes as far from the rated supply, each way, as leaves every sound lamp clearly inside its windows.

@@ -2,42 +2,56 @@ package campaign
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
 	"github.com/leu/leu"
 	"github.com/leu/leu/internal/oracle"
+	"github.com/leu/leu/internal/replay"
+	"github.com/leu/leu/internal/scenario"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/telegrams"
-	"github.com/leu/leu/telegrams/subset036"
 )
 
-// A witness notes the encoder's verdicts for the oracle, and sees for itself
-// that each balise carries the very bits that the configuration has for them.
+// A witness notes the encoder's verdicts for the oracle. It sees for itself that each balise carries the
+// very bits that its table has for them, and that a signal is released only after its pre-signal groups.
 type witness struct {
 	*subject
-	balises  []*site.Balise
-	sent     []subset036.Telegram
+	steps    []scenario.Step
+	state    state
+	sent     [][]sending // for each balise
 	verdicts []oracle.Verdict
 	findings []oracle.Finding
 }
 
-func newWitness(su *subject) *witness {
-	balises := su.site.SwitchedBalises()
-	return &witness{subject: su, balises: balises, sent: make([]subset036.Telegram, len(balises)), verdicts: []oracle.Verdict{{Aspect: oracle.Fallback}}}
+type sending struct {
+	at time.Duration
+	*telegrams.Telegram
+}
+
+func newWitness(c *Case) *witness {
+	return &witness{subject: c.subject, steps: c.Scenario.Steps, state: state{}, sent: make([][]sending, len(c.subject.balises)), verdicts: []oracle.Verdict{{Aspect: oracle.Fallback}}}
 }
 
 func (w *witness) Take(events []leu.Event) error {
+	before := w.state[w.signal.Name]
 	for i := range events {
 		e := &events[i]
 		switch e.Kind {
 		case leu.AspectEvent, leu.RestrictionEvent:
-			w.verdicts = append(w.verdicts, oracle.Verdict{At: e.Time, Aspect: site.Index(w.signal.Aspects, e.Aspect)})
+			if w.state[e.Signal] = e.Aspect; e.Signal == w.signal.Name {
+				w.verdicts = append(w.verdicts, oracle.Verdict{At: e.Time, Aspect: site.Index(w.signal.Aspects, e.Aspect)})
+			}
+		case leu.InputEvent:
+			w.state[e.Input] = e.Position
 		case leu.TelegramEvent:
-			w.sent[site.Index(w.balises, e.Balise)] = e.Telegram.Bits()
+			b := site.Index(w.balises, e.Balise)
+			w.sent[b] = append(w.sent[b], sending{e.Time, e.Telegram})
 		}
 		if i+1 == len(events) || events[i+1].Time != e.Time {
-			w.compare(e.Time)
+			w.compare(e.Time, before)
+			before = w.state[w.signal.Name]
 		}
 	}
 	return nil
@@ -45,22 +59,54 @@ func (w *witness) Take(events []leu.Event) error {
 
 func (w *witness) End(time.Duration) error { return nil }
 
-func (w *witness) compare(now time.Duration) {
-	aspect := w.verdicts[len(w.verdicts)-1].Aspect
+func (w *witness) compare(now time.Duration, before string) {
+	aspect := w.state[w.signal.Name]
+	released := aspect != "" && aspect != w.signal.StopAspect().Name && !slices.Contains(w.chain(before), aspect)
 	for i, b := range w.balises {
-		if name, bits := w.telegram(b, aspect); bits != w.sent[i] && w.findings == nil {
-			w.findings = append(w.findings, oracle.Finding{
-				Failure: oracle.Unsafe, From: now, To: now + time.Millisecond, Allowed: []int{aspect},
-				Text: fmt.Sprintf("balise %s does not carry %s at %.3f s", b.Name, name, now.Seconds()),
-			})
+		sent := w.sent[i][len(w.sent[i])-1]
+		name, bits := w.state.telegram(b)
+		switch {
+		case w.preSignal[i] && released && (sent.at == now && now > 0 || bits != sent.Bits()):
+			w.fail(oracle.Unsafe, now, "%s is released before pre-signal balise %s carries it", aspect, b.Name)
+		case bits == sent.Bits():
+		case !w.preSignal[i] || !w.leads(b, sent, now):
+			w.fail(oracle.Unsafe, now, "balise %s does not carry %s", b.Name, name)
 		}
 	}
 }
 
-func (su *subject) telegram(b *site.Balise, aspect int) (name string, bits subset036.Telegram) {
-	if aspect == oracle.Fallback {
-		return telegrams.FallbackName, b.Fallback.Shaped
+// leads reports whether a pre-signal balise carries the telegram of the latest command.
+func (w *witness) leads(b *site.Balise, sent sending, now time.Duration) bool {
+	commanded := maps.Clone(w.state)
+	for _, step := range w.steps {
+		if step.At <= now && step.Signal == w.signal.Name && step.Fault == "" {
+			commanded[step.Signal] = step.Show
+		}
 	}
-	c := b.Telegrams[slices.IndexFunc(b.Telegrams, func(c site.Choice) bool { return c.Aspect.Name == su.signal.Aspects[aspect].Name })]
-	return c.Name, c.Telegram.Shaped
+	_, bits := commanded.telegram(b)
+	return bits == sent.Bits()
+}
+
+// expect holds a balise to the one telegram that an interval allows. Any other that stops a train is merely late.
+func (w *witness) expect(in replay.Interval, st state) {
+	i := site.Index(w.balises, in.Balise)
+	b, sent := w.balises[i], w.sent[i]
+	_, due := st.telegram(b)
+	_, stop := state{w.signal.Name: w.signal.StopAspect().Name}.telegram(b)
+	for k, s := range sent {
+		if s.at >= in.To || k+1 < len(sent) && sent[k+1].at <= in.From || s.Bits() == due {
+			continue
+		}
+		failure := oracle.Unsafe
+		if s.Bits() == stop || s.Bits() == b.Fallback.Shaped {
+			failure = oracle.Late
+		}
+		w.fail(failure, max(s.at, in.From), "balise %s carries %s and not %s", b.Name, s.Name(), in.Allowed[0])
+	}
+}
+
+func (w *witness) fail(failure oracle.Failure, at time.Duration, format string, args ...any) {
+	if !slices.ContainsFunc(w.findings, func(f oracle.Finding) bool { return f.Failure == failure }) {
+		w.findings = append(w.findings, oracle.Finding{Failure: failure, Text: fmt.Sprintf(format, args...) + fmt.Sprintf(" at %.3f s", at.Seconds())})
+	}
 }

@@ -62,7 +62,7 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 	}
 	j.lamps = s.Lamps
 	event, deadline := j.defect(s.Lamps)
-	switch aspect := j.aspect(p); {
+	switch aspect := j.aspectWhile(s.Shown, p); {
 	case deadline > 0:
 		j.fault(s, event, deadline)
 		p = nil
@@ -206,7 +206,7 @@ func (j *judge) badFlasher(s Stretch, p picture) {
 	slices.Sort(looks)
 	j.expire(func(int) time.Duration { return s.Settled + due })
 	for _, aspect := range looks {
-		if j.follows(aspect) {
+		if j.follows(aspect) && !j.heldBack(aspect, s.Shown) {
 			j.Undetectable = j.name(s.Shown) + " looks like " + j.name(aspect)
 		}
 	}
@@ -251,7 +251,7 @@ func (j *judge) perfect(s Stretch, p picture, aspect int, reached set) {
 		proved += j.inrush
 	}
 	due := max(proved, j.believedBy)
-	if !genuine && j.follows(aspect) {
+	if !genuine && j.follows(aspect) && !j.heldBack(aspect, s.Shown) {
 		if j.Undetectable = j.name(s.Shown) + " looks like " + j.name(aspect); aspect == s.Shown {
 			j.Undetectable = j.name(aspect) + " is sensed, but the driver does not see it"
 		}
@@ -283,6 +283,12 @@ func (j *judge) perfect(s Stretch, p picture, aspect int, reached set) {
 		j.permit(own, "when the lamps look like "+j.name(aspect)+", which may not follow")
 		j.allow(proved, forever, Late, "where the fallback is due, since "+j.name(aspect)+" may not follow", set{Fallback})
 		j.reaction("a transition that is not permitted", s.Settled, j.stops)
+		return
+	}
+	if j.heldBack(aspect, s.Shown) {
+		own := j.safe[aspect].common(j.safe[s.Shown])
+		j.permit(own, "when the lamps look like "+j.name(aspect)+" against the command")
+		j.carried[own[0]] = forever
 		return
 	}
 	j.permit(j.safe[aspect], "when the lamps show "+j.name(aspect))
@@ -323,7 +329,7 @@ func (j *judge) timeAndRestrictions(s Stretch, p picture, aspect int, due time.D
 	}
 	// On the way the lamps may suggest any aspect that looks like the old one or the new one.
 	forced := j.safe[reached[0]]
-	for _, suggested := range j.lookalikes(p).with(j.lookalikes(j.before)...) {
+	for _, suggested := range j.lookalikes(p).with(aspect).with(j.lookalikes(j.before)...) {
 		forced = forced.common(j.safe[suggested])
 	}
 	var allowed set

@@ -38,14 +38,16 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 			for _, f := range p.Flashing {
 				cells[site.Index(s.Chambers, f.Chamber.Name)] = flashing + max(0, site.Index(s.Flashes, f.Rate.Name))
 			}
-			o.rows = append(o.rows, row{i, cells})
+			if !a.Dark {
+				o.rows = append(o.rows, row{i, cells})
+			}
 		}
 		var safe, next set
 		for to := a; to != nil; to = s.Degraded(to) {
 			safe = append(safe, site.Index(s.Aspects, to.Name))
 		}
-		for _, name := range a.Next {
-			next, listed = append(next, site.Index(s.Aspects, name.Name)), true
+		for _, name := range s.Successors(a) {
+			next, listed = append(next, site.Index(s.Aspects, name)), listed || len(a.Next) > 0
 		}
 		if o.safe, o.next = append(o.safe, safe.with(Fallback)), append(o.next, next); a.Restricts() {
 			o.stops = append(o.stops, i)
@@ -110,6 +112,20 @@ func (o *Oracle) aspect(p picture) int {
 		return o.rows[i].aspect
 	}
 	return Fallback
+}
+
+// aspectWhile is aspect for a signal that is meant to show one. All dark is an aspect only if it is meant.
+func (o *Oracle) aspectWhile(shown int, p picture) int {
+	if o.signal.Aspects[shown].Dark && slices.Max(p) == dark {
+		return shown
+	}
+	return o.aspect(p)
+}
+
+// heldBack reports whether a command keeps the encoder from sending the telegram of an aspect that a fault shows.
+func (o *Oracle) heldBack(aspect, shown int) bool {
+	substitute := slices.Contains(o.signal.Substitutes(&o.signal.Aspects[shown]), &o.signal.Aspects[aspect])
+	return o.signal.Drive == site.ByBoth && !o.safe[shown].has(aspect) && !substitute
 }
 
 // alike reports whether, at a glance at the right moment, two pictures are the same.

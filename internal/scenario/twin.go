@@ -21,7 +21,8 @@ type Twin struct {
 	commands []Step
 }
 
-// NewTwin returns a twin whose signals show their stop aspects, and whose inputs are in their first positions.
+// NewTwin returns a twin whose signals show their stop aspects, and whose inputs are in their first
+// positions, but for read-back inputs, which say that all is well.
 func NewTwin(config *configs.Config, setup Setup) (*Twin, error) {
 	at := site.Of(config)
 	e, err := emulator.New(plant(at, setup))
@@ -31,6 +32,11 @@ func NewTwin(config *configs.Config, setup Setup) (*Twin, error) {
 	t := &Twin{Emulator: e, site: at}
 	for i := range at.Signals {
 		t.command(i, Step{Signal: at.Signals[i].Name, Show: at.Signals[i].StopAspect().Name})
+	}
+	for _, b := range at.SwitchedBalises() {
+		if i := site.Index(at.Inputs, b.ReadBack.Name); i >= 0 {
+			e.SetInput(i, true)
+		}
 	}
 	return t, nil
 }
