@@ -62,7 +62,7 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	case !c.known:
 	case c.level == sinterface.Defective:
 		c.fail(DefectiveLevel, c.since)
-	case now-c.disturbances[chatter-1] <= time.Second:
+	case c.chatters(now):
 		c.fail(Chatter, c.disturbances[0])
 	case c.state == Flashing && c.certain(now)-c.moved <= r.longestStill:
 	case c.state == Faulty && c.certain(now)-c.faultAt <= r.longestStill:
@@ -89,6 +89,11 @@ func (c *chamber) endPhase(r *rules, now time.Duration, was sinterface.Level, si
 	} else if r.valid(c.flasher.last()) {
 		c.state = Flashing
 	}
+}
+
+// chatters reports whether the latest disturbances came within a second, and the next is not yet overdue.
+func (c *chamber) chatters(now time.Duration) bool {
+	return now-c.disturbances[0] <= time.Second/chatter && c.disturbances[0]-c.disturbances[chatter-1] <= time.Second
 }
 
 func (c *chamber) disturb(now time.Duration) {

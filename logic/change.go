@@ -146,7 +146,7 @@ func (c *change) contradiction(row *row, now time.Duration) time.Duration {
 // proof returns the aspect that the lamps prove, or None.
 func (c *change) proof(now time.Duration) int {
 	// Even where no other row is left, the picture may be a phase of a stray lamp's flashing, or of a slow flasher.
-	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) <= c.steadyProof {
+	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.steadyProof {
 		return None
 	}
 	for i := range c.chambers {
