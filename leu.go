@@ -107,7 +107,7 @@ func (e *Encoder) addSignals(s *site.Site, opts Options) error {
 		if memory == (logic.Memory{}) && !opts.MidStory && !described.StartAny {
 			memory.Barred = true
 		}
-		signal, err := newSignal(described, memory, circuits)
+		signal, err := newSignal(described, s.Inrush(described), memory, circuits)
 		if err != nil {
 			return fmt.Errorf("signal %s: %w", described.Name, err)
 		}

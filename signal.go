@@ -44,8 +44,9 @@ type chamber struct {
 // A warming filament passes through other lit states than its own, so one must last this long to be reported.
 const litStateHold = 200 * time.Millisecond
 
-func newSignal(s *site.Signal, memory logic.Memory, first int) (signal, error) {
+func newSignal(s *site.Signal, inrush time.Duration, memory logic.Memory, first int) (signal, error) {
 	table := s.Table()
+	table.Inrush = inrush
 	l, err := logic.New(table, memory)
 	if err != nil {
 		return signal{}, err

@@ -65,8 +65,8 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	case c.chatters(now):
 		c.fail(Chatter, c.disturbances[0])
 	case c.state == Flashing && c.certain(now)-c.moved <= r.longestStill:
-	case c.state == Faulty && c.certain(now)-c.faultAt <= r.longestStill:
-		// A fault outlasts a phase, or a flashing lamp would mend whenever it is dark.
+	case c.state == Faulty && c.certain(now)-c.faultAt <= r.longestStill+r.Inrush:
+		// A fault outlasts a phase and an inrush, or a flashing lamp would mend whenever it is dark.
 	default:
 		c.state = c.resting()
 	}

@@ -19,6 +19,9 @@ type Table struct {
 	Timing      Timing
 	Transitions Transitions
 
+	// Inrush is the longest time for which a lamp that draws too much still reads as lit.
+	Inrush time.Duration
+
 	// CannotStop marks a distant signal or a repeater. Its Stop aspect is merely
 	// the most restrictive one, whose lamps do not cut a changeover short.
 	CannotStop bool

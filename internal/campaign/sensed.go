@@ -116,13 +116,14 @@ func fit(w site.Window, v emulator.Values) placing {
 	placed := inside
 	for _, l := range w {
 		x := [...]float64{sinterface.Voltage: v.Volts, sinterface.Current: v.Amperes, sinterface.Power: v.Watts, sinterface.Frequency: v.Hertz, sinterface.Phase: v.Lag}[l.Quantity]
-		margin := 0.015 * math.Abs(x)
+		// A value that lies just outside shows only once it fills a whole period, so the margin there is wider.
+		margin, beyond := 0.015*math.Abs(x), 0.04*math.Abs(x)
 		if l.Quantity == sinterface.Phase {
-			margin = 2
+			margin, beyond = 2, 4
 		}
 		switch {
 		case l.Quantity == sinterface.Frequency && math.IsNaN(x):
-		case !(l.Min-margin <= x && x <= l.Max+margin):
+		case !(l.Min-beyond <= x && x <= l.Max+beyond):
 			return outside
 		case x-margin < l.Min || l.Max < x+margin:
 			placed = near

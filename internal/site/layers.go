@@ -3,6 +3,7 @@ package site
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/leu/leu/logic"
 	"github.com/leu/leu/sinterface"
@@ -59,6 +60,16 @@ func (w Window) physical() sinterface.Window {
 		window[i] = l.Limit
 	}
 	return window
+}
+
+// Inrush returns the longest inrush time of a signal's lamps.
+func (s *Site) Inrush(signal *Signal) (longest time.Duration) {
+	for _, c := range signal.Chambers {
+		if t := Find(s.LampTypes, c.Type.Name); t != nil {
+			longest = max(longest, t.Inrush)
+		}
+	}
+	return longest
 }
 
 // Table returns the signal for the logic layer, with chambers and aspects in the same order.
