@@ -33,38 +33,41 @@ func Target(name string) func() (io.WriteCloser, error) {
 		}
 		mode = os.O_APPEND
 		polled.Shrink(f) // to 29 ms of the stream, where it would queue half a second
-		return Paced(file{polled.File(f), f}, fileBurst), nil
+		return &file{File: f, out: Paced(polled.File(f))}, nil
 	}
 }
 
-// fileBurst has a file written two chunks at a time, since waking up is most of the cost.
-const fileBurst = chunkTime + time.Millisecond
-
+// A file takes two chunks at a time, since waking up its reader and ourselves is most of the cost.
 type file struct {
-	io.WriteCloser
-	os *os.File
+	*os.File
+	out   io.Writer
+	held  []byte
+	begun bool
 }
 
-func (f file) Write(p []byte) (int, error) {
-	_ = f.os.SetWriteDeadline(time.Now().Add(Lease)) // only a pipe has one
-	n, err := f.WriteCloser.Write(p)
+func (f *file) Write(p []byte) (int, error) {
+	// The first chunk goes at once, lest a short run leave no fallback behind.
+	if f.held = append(f.held, p...); f.begun && len(f.held) < 2*chunkBytes {
+		return len(p), nil
+	}
+	f.begun = true
+	_ = f.SetWriteDeadline(time.Now().Add(Lease)) // only a pipe has one
+	n, err := f.out.Write(f.held)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		err = fmt.Errorf("the pipe's reader took nothing for %v", Lease)
 	}
-	return n, err
+	f.held = f.held[:0]
+	return min(n, len(p)), err
 }
 
 type paced struct {
 	io.WriteCloser
-	burst time.Duration
 	start time.Time
 	bytes int64
 }
 
-// Paced holds a writer that has no clock of its own to the rate of interface C. It waits once it is more than burst ahead.
-func Paced(w io.WriteCloser, burst time.Duration) io.WriteCloser {
-	return &paced{WriteCloser: w, burst: burst, start: time.Now()}
-}
+// Paced holds a writer that has no clock of its own to the rate of interface C.
+func Paced(w io.WriteCloser) io.WriteCloser { return &paced{WriteCloser: w, start: time.Now()} }
 
 // Write waits afterwards, so that what it writes is fresh.
 func (p *paced) Write(cells []byte) (int, error) {
@@ -72,8 +75,8 @@ func (p *paced) Write(cells []byte) (int, error) {
 	for p.bytes += int64(n); p.bytes >= interfacec.BytesPerSecond; p.bytes -= interfacec.BytesPerSecond {
 		p.start = p.start.Add(time.Second)
 	}
-	if ahead := time.Duration(p.bytes)*time.Second/interfacec.BytesPerSecond - time.Since(p.start); err == nil && ahead > p.burst {
-		time.Sleep(ahead)
+	if err == nil {
+		time.Sleep(time.Duration(p.bytes)*time.Second/interfacec.BytesPerSecond - time.Since(p.start))
 	}
 	return n, err
 }

@@ -144,7 +144,7 @@ func (r *rig) run(opts Options) *rig {
 		opts.Outputs = []Output{{}}
 	}
 	opts.Outputs[0].Balise = "A1"
-	opts.Outputs[0].Open = func() (io.WriteCloser, error) { return c1.Paced(c1.I2S(writerFunc(r.play)), 0), nil }
+	opts.Outputs[0].Open = func() (io.WriteCloser, error) { return c1.Paced(c1.I2S(writerFunc(r.play))), nil }
 	opts.Watchdog, opts.Health = r, r
 	balises, err := site.Of(opts.Config).Balises()
 	require.NoError(r.t, err)
