@@ -10,6 +10,7 @@ import (
 // A balise is a switched balise's table, and what it is being sent.
 type balise struct {
 	telegrams.Balise
+	signal   int  // its own
 	readBack int  // the state of the input that says whether its output works, or -1
 	failed   bool // its output device says that it does not
 
@@ -41,7 +42,8 @@ func (e *Encoder) addBalises(s *site.Site) error {
 			if !b.Switched() {
 				continue
 			}
-			if o := e.signals[e.signalNamed[b.Signal.Name]].order; group.PreSignal && o != nil {
+			e.balises[i].signal = e.signalNamed[b.Signal.Name]
+			if o := e.signals[e.balises[i].signal].order; group.PreSignal && o != nil {
 				o.preSignal = append(o.preSignal, i)
 			}
 			if b.ReadBack.Name != "" {
@@ -69,7 +71,10 @@ func (e *Encoder) setState(state, value int, why Reason) {
 		if at, listed := slices.BinarySearch(e.stale, i); !listed {
 			e.stale = slices.Insert(e.stale, at, i)
 		}
-		e.balises[i].cause = why
+		b := &e.balises[i]
+		if b.cause = why; state < len(e.signals) && state != b.signal {
+			b.cause.signal = e.signals[state].name
+		}
 	}
 }
 

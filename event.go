@@ -85,6 +85,7 @@ func (e Event) MarshalJSON() ([]byte, error) {
 type Reason struct {
 	kind    reasonKind
 	text    [3]string // to be joined; or the name of a chamber or an input
+	signal  string    // where it is not the one that the reader has in mind
 	logic   logic.Reason
 	reading sinterface.Reading
 }
@@ -108,6 +109,13 @@ func saying(parts ...string) Reason {
 
 // String is empty for the zero Reason.
 func (r Reason) String() string {
+	if r.signal != "" {
+		return "at signal " + r.signal + ", " + r.words()
+	}
+	return r.words()
+}
+
+func (r Reason) words() string {
 	switch r.kind {
 	case plain:
 		return r.text[0] + r.text[1] + r.text[2]

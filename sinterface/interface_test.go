@@ -165,6 +165,7 @@ func TestWaysOfSensing(t *testing.T) {
 		"reactive power":         {watts, []wave{u, late}, Defective},
 		"phase":                  {phase, []wave{u, i}, Lit},
 		"phase out of range":     {phase, []wave{u, late}, Defective},
+		"phase of no wave":       {phase, []wave{u, direct(0.21)}, Defective},
 		"unlimited channel lost": {phase, []wave{none, direct(math.NaN())}, Defective},
 		"resistors agree":        {twice, []wave{u, i, sine(0.205, 50)}, Lit},
 		"resistors differ":       {twice, []wave{u, i, sine(0.19, 50)}, Defective},

@@ -51,7 +51,8 @@ func (p *period) power(u, i []float64) (volts, amperes, watts float64) {
 }
 
 // lag returns the angle, in degrees, by which the fundamental of i lags that of u.
-func (p *period) lag(u, i []float64) float64 {
+// It is NaN if the current, whose RMS is given, is mostly something else: noise, or a stuck channel.
+func (p *period) lag(u, i []float64, amperes float64) float64 {
 	var uPhasor, iPhasor complex128
 	turn, at := cmplx.Rect(1, -2*math.Pi*p.inverse), complex(1, 0)
 	for k := range u {
@@ -67,6 +68,9 @@ func (p *period) lag(u, i []float64) float64 {
 		uPhasor += complex(weight*u[k], 0) * at
 		iPhasor += complex(weight*i[k], 0) * at
 		at *= turn
+	}
+	if math.Sqrt2*cmplx.Abs(iPhasor)*p.inverse < amperes/2 {
+		return math.NaN()
 	}
 	return cmplx.Phase(uPhasor*cmplx.Conj(iPhasor)) * 180 / math.Pi
 }

@@ -95,6 +95,9 @@ func (r *Reading) diagnose() string {
 			return fmt.Sprintf("%s%s (lit is %s): %s?", supplied, q.Format(x), l, likelyCause(l, x))
 		}
 	}
+	if _, limited := window.Limit(Phase); limited && math.IsNaN(r.Phase) {
+		return supplied + "no alternating current whose phase could be measured: lamp open, or a dead channel?"
+	}
 	return "lit, but not at the luminosity that was commanded"
 }
 

@@ -136,5 +136,5 @@ func (s *sensor) phase(m *Measurement, v *view) float64 {
 	if m.Frequency >= 2*nominalFrequency {
 		p = newPeriod(v.rate / m.Frequency)
 	}
-	return p.lag(v.last(s.Voltage, p.samples), v.last(s.Current, p.samples))
+	return p.lag(v.last(s.Voltage, p.samples), v.last(s.Current, p.samples), m.Current)
 }

@@ -83,6 +83,8 @@ func (p *planner) findMains() error {
 			}
 			for percent := 10.0; percent > 0; percent-- {
 				if try(emulator.Mains{Hertz: corner.Hertz, Level: (100 + sign*percent) / 100, Harmonics: rated.Harmonics}) {
+					// Switching leaves a direct current in a transformer, for which the steady values leave no room.
+					corner.Level = (100 + sign*max(0, percent-2)) / 100
 					break
 				}
 			}

@@ -2,6 +2,7 @@ package check
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/leu/leu/internal/site"
 )
@@ -12,6 +13,7 @@ var commandRules = []Rule{
 	{"vectors-incomplete", site.Warning, "an aspect without a vector, on another signal where some have one", eachSignal(func(p *pass, s *site.Signal) { vectorsMissing(p, s, false) })},
 	{"dark-on-purpose", site.Error, "a `dark` aspect that lights a lamp, that no command can select, or that stands in for another", eachSignal(darkOnPurpose)},
 	{"lamp-failure", site.Error, "an `on_failure` step that names a lamp which is not lit, needs the failed lamp, or leads back", eachSignal(lampFailures)},
+	{"lamp-failure-permits-more", site.Error, "an `on_failure` step to an aspect that is not more restrictive, by its telegrams or, without any, by `degrades_to`", eachSignal(substitutesPermitMore)},
 	{"pre-signal", site.Error, "a pre-signal group whose signal is not driven by command alone, or a read-back input on another group", preSignalGroups},
 }
 
@@ -75,6 +77,28 @@ func lampFailures(p *pass, s *site.Signal) {
 				p.report(f.Line, "name one of its lamps", "signal %s: %s does not light %s, so that cannot fail in it", s.Name, a.Name, f.Lamp.Name)
 			case known && lights(to.Patterns[0], f.Lamp.Name):
 				p.report(f.Line, "show an aspect without that lamp", "signal %s: %s cannot stand in for %s when %s fails, since it needs that lamp too", s.Name, to.Name, a.Name, f.Lamp.Name)
+			}
+		}
+	}
+}
+
+func substitutesPermitMore(p *pass, s *site.Signal) {
+	const remedy = "show a more restrictive aspect"
+	for i := range s.Aspects {
+		a := &s.Aspects[i]
+		for _, f := range a.OnFailure {
+			to := site.Find(s.Aspects, f.Show.Name)
+			if to == nil || slices.Contains(chain(s, a), to) || to.Restricts() {
+				continue // other rules hold these to their telegrams
+			}
+			groups := slices.DeleteFunc(slices.Clone(p.switchingsOf(s)), (*switching).blank)
+			if len(groups) == 0 {
+				p.report(f.Line, remedy+", or give the signal a balise", "signal %s: nothing shows that %s is more restrictive than %s, which does not degrade to it", s.Name, to.Name, a.Name)
+			}
+			for _, w := range groups {
+				if ways := w.exceeds(to.Name, a.Name); ways != nil {
+					p.report(f.Line, remedy, "signal %s: %s stands in for %s, but its telegram in group %s permits more: %s", s.Name, to.Name, a.Name, w.group.Name, strings.Join(ways, ", "))
+				}
 			}
 		}
 	}

@@ -130,7 +130,8 @@ func circuit(t *site.LampType) (c emulator.Circuit, madeUp bool) {
 	}
 	v := c.Sound()
 	sound := sinterface.Measurement{Voltage: v.Volts, Current: v.Amperes, Power: v.Watts, Frequency: v.Hertz, Phase: v.Lag}
-	if t.Inrush >= c.Heating && !slices.ContainsFunc(lit, func(l site.Limit) bool { return !l.Contains(sound.Of(l.Quantity)) }) {
+	bearsInrush := t.Inrush >= c.Heating || !t.Limits(sinterface.Current) && !t.Limits(sinterface.Power)
+	if bearsInrush && !slices.ContainsFunc(lit, func(l site.Limit) bool { return !l.Contains(sound.Of(l.Quantity)) }) {
 		return c, false
 	}
 
@@ -145,7 +146,7 @@ func circuit(t *site.LampType) (c emulator.Circuit, madeUp bool) {
 			plain.Hertz, plain.InducedVolts = 0, 0
 		}
 	}
-	if t.Inrush >= c.Heating {
+	if bearsInrush {
 		plain.Heating = c.Heating
 	}
 	return plain, true
