@@ -21,6 +21,7 @@ import (
 	"github.com/leu/leu/internal/settings"
 	"github.com/leu/leu/internal/textfile"
 	"github.com/leu/leu/internal/watchdog"
+	"github.com/leu/leu/internal/web"
 )
 
 func init() { commands = append(commands, newRunCommand) }
@@ -101,9 +102,14 @@ func run(cmd *cobra.Command) error {
 	opts.Watchdog, opts.Ready = dog, func() {
 		_, _ = daemon.SdNotify(false, daemon.SdNotifyReady) // systemd times out if it does not hear this
 	}
+	page := &web.Page{History: &web.History{}, Journal: set.Journal, Faults: set.Faults}
+	if set.Listen != "" {
+		opts.Observe = page.History.Observe
+	}
 	if svc, err = service.New(opts); err == nil {
+		page.Service = svc
 		go reloadOn(ctx, hangUps, cmd, svc)
-		err = serve(ctx, svc, set)
+		err = serve(ctx, page, set)
 		if svc.Broken() {
 			return err // a watchdog device now restarts the computer
 		}
@@ -111,7 +117,8 @@ func run(cmd *cobra.Command) error {
 	return errors.Join(err, dog.Disarm())
 }
 
-func serve(ctx context.Context, svc *service.Service, set settings.Settings) error {
+func serve(ctx context.Context, page *web.Page, set settings.Settings) error {
+	svc := page.Service
 	for _, warning := range set.Warnings {
 		svc.Logf("warning: %s", warning)
 	}
@@ -125,7 +132,7 @@ func serve(ctx context.Context, svc *service.Service, set settings.Settings) err
 			return err
 		}
 		svc.Logf("listening at http://%s", listener.Addr())
-		defer monitor.Serve(listener, monitor.Routes(svc, buildVersion()), token, svc.Logf).Close()
+		defer page.Serve(listener, token, buildVersion()).Close()
 	}
 	return svc.Run(ctx)
 }

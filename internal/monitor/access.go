@@ -21,13 +21,14 @@ func Listen(address, token string) (net.Listener, error) {
 		return nil, fmt.Errorf("cannot listen at %q: write HOST:PORT, such as 127.0.0.1:9464", address)
 	case token != "" && len(token) < MinToken:
 		return nil, fmt.Errorf("the token has %d characters, and needs %d or more", len(token), MinToken)
-	case token == "" && !isLoopback(host):
+	case token == "" && !IsLoopback(host):
 		return nil, fmt.Errorf("other computers can reach %s, so it needs a token: give --token-file, or listen at 127.0.0.1", address)
 	}
 	return net.Listen("tcp", address)
 }
 
-func isLoopback(host string) bool {
+// IsLoopback reports whether a host is this computer by a name that no other can give it.
+func IsLoopback(host string) bool {
 	if ip, err := netip.ParseAddr(strings.Trim(host, "[]")); err == nil {
 		return ip.IsLoopback()
 	}
@@ -38,7 +39,7 @@ func isLoopback(host string) bool {
 // loopback server also refuses other host names, which is how a web page elsewhere would reach it.
 func Guard(next http.Handler, listening net.Addr, token string) http.Handler {
 	host, _, _ := net.SplitHostPort(listening.String())
-	loopback, want := isLoopback(host), sha256.Sum256([]byte(token))
+	loopback, want := IsLoopback(host), sha256.Sum256([]byte(token))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Cache-Control", "no-store")
@@ -48,7 +49,7 @@ func Guard(next http.Handler, listening net.Addr, token string) http.Handler {
 		}
 		got := sha256.Sum256([]byte(shownToken(r)))
 		switch {
-		case loopback && !isLoopback(host):
+		case loopback && !IsLoopback(host):
 			http.Error(w, "this server answers only to localhost and loopback addresses", http.StatusForbidden)
 		case token != "" && subtle.ConstantTimeCompare(got[:], want[:]) != 1:
 			w.Header().Set("WWW-Authenticate", `Basic realm="leu"`)

@@ -11,6 +11,7 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/sinterface"
 	"github.com/leu/leu/telegrams"
 )
 
@@ -140,6 +141,13 @@ func (l *loop) take(block adc.Block) {
 			l.tape.Append(selected)
 		}
 		l.handle(l.encoder.Feed(selected))
+	}
+}
+
+func (l *loop) observe(now time.Duration, readings []sinterface.Reading) {
+	l.tally.observe(now, readings)
+	if l.opts.Observe != nil {
+		l.opts.Observe(l.config, l.offset+now, readings)
 	}
 }
 

@@ -25,6 +25,7 @@ import (
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/journal"
 	"github.com/leu/leu/internal/recorder"
+	"github.com/leu/leu/sinterface"
 )
 
 // Options say what a [Service] reads, drives and tells. All but Config may be left out.
@@ -36,6 +37,9 @@ type Options struct {
 	// Renew is applied to every new encoder: at the start, on a reload, and when
 	// the source's rate becomes known. It restores what [Service.Apply] told the last one.
 	Renew Input
+
+	// Observe sees every step's readings, as in [leu.Options]. It runs in the loop, so it must not wait.
+	Observe func(config *configs.Config, now time.Duration, readings []sinterface.Reading)
 
 	Health   interface{ Out(gpio.Level) error } // pulses while there are no [Service.Problems]
 	Watchdog interface{ Feed() error }          // is fed meanwhile
