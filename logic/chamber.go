@@ -61,7 +61,7 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	switch {
 	case !c.known:
 	case c.level == sinterface.Defective:
-		c.fail(DefectiveLevel, c.since)
+		c.fail(DefectiveLevel, max(c.edge, c.since))
 	case c.chatters(now):
 		c.fail(Chatter, c.disturbances[0])
 	case c.state == Flashing && c.certain(now)-c.moved <= r.longestStill:

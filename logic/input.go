@@ -11,6 +11,7 @@ import (
 type Input struct {
 	rules     rules
 	chamber   chamber
+	began     time.Duration // the first level is not trusted until it has lasted
 	started   bool
 	faultTill time.Duration
 }
@@ -36,13 +37,13 @@ func (in *Input) Stall(now time.Duration) int {
 func (in *Input) step(now time.Duration, level sinterface.Level, confirm time.Duration) int {
 	c := &in.chamber
 	if !in.started {
-		in.started, c.edge, c.since = true, now, now
+		in.started, in.began, c.edge = true, now, now
 	}
 	if c.step(&in.rules, now, level, confirm); c.state == Faulty {
 		in.faultTill = now
 	}
 	switch {
-	case c.state == Unknown, now-in.faultTill <= in.rules.Timing.Recovery:
+	case c.state == Unknown, c.certain(now)-in.began < in.rules.confirm, now-in.faultTill <= in.rules.Timing.Recovery:
 		return None
 	case c.state == On:
 		return 1

@@ -15,7 +15,7 @@ import (
 type lamp struct {
 	level sinterface.Level
 	edge  time.Duration // when it took that level
-	known bool          // false until the first level is confirmed
+	known bool          // false until it has a first level
 
 	deviating bool
 	deviation time.Duration // when it began
@@ -39,11 +39,15 @@ func (l *lamp) step(now time.Duration, measured sinterface.Level, confirm time.D
 		l.measured, l.since = measured, now
 	}
 	switch {
-	case !l.known && now-l.edge > time.Second:
-		return l.take(sinterface.Defective, l.edge)
+	case !l.known:
+		// The first level is taken on trust, and dated to start-up: a wrong one is mended within the changeover.
+		if measured == sinterface.Defective && now-l.edge < confirm {
+			return unmoved
+		}
+		return l.take(measured, l.edge)
 	case l.level == sinterface.Defective:
 		// There is no level to deviate from, so a new one must hold without a break.
-		if now-l.since < confirm || l.known && measured == l.level {
+		if now-l.since < confirm || measured == l.level {
 			return unmoved
 		}
 		return l.take(measured, l.since)

@@ -67,7 +67,7 @@ func (s *Signal) Stall(now time.Duration) (news bool) {
 func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time.Duration) (news bool) {
 	c := &s.change
 	if !s.started {
-		s.start(now, levels)
+		s.start(now)
 	}
 	var moved lamps
 	faulty := None
@@ -94,13 +94,12 @@ func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time
 }
 
 // start dates the first levels back by the period over which they were measured.
-func (s *Signal) start(now time.Duration, levels []sinterface.Level) {
+func (s *Signal) start(now time.Duration) {
 	now -= 2 * sinterface.Step
 	s.started, s.waiting = true, now
 	s.change.begin(now)
 	for i := range s.change.chambers {
-		chamber := &s.change.chambers[i]
-		chamber.edge, chamber.since, chamber.measured = now, now, levels[i]
+		s.change.chambers[i].edge = now
 	}
 }
 
