@@ -68,15 +68,15 @@ func TestEveryMistakeComesAtOnceWithItsLine(t *testing.T) {
 func TestMistakesOfForm(t *testing.T) {
 	for want, pair := range map[string][]string{
 		"format 2 is not one that this leu reads": {"format: 1", "format: 2"},
-		"a gain of 0":                             {"gain: 2", "gain: 0"},
-		"lit needs two values, not 4":             {"[200, 220]", "[200,5, 220,5]"},
-		"is not one to six bytes in hex":          {"stop: true", "stop: true, vector: 1"},
-		"has no chambers to measure":              {"name: A\n", "name: A\n    drive: command\n"},
-		"a single contact has no validation":      {"current: g}", "current: g, contact: {reference: a, validation: b}}"},
-		"a transformer passes no direct current":  {"name: bulb,", "name: bulb, circuit: {supply_hz: 0, transformer_ratio: 10},"},
-		"limits voltage_v, but its lamp type":     {"name: bulb,", "name: bulb, lit_states: [{name: night, voltage_v: [80, 90]}],"},
-		"positions needs two different names":     {"signals:", "inputs: [{name: p, positions: [left], contact: {reference: p}}]\nsignals:"},
-		"1001 signals are more than the limit":    {"signals:\n", "signals:\n" + strings.Repeat("  - x\n", 1000)},
+		"a gain of 0":                            {"gain: 2", "gain: 0"},
+		"lit needs two values, not 4":            {"[200, 220]", "[200,5, 220,5]"},
+		"is not one to six bytes in hex":         {"stop: true", "stop: true, vector: 1"},
+		"has no chambers to measure":             {"name: A\n", "name: A\n    drive: command\n"},
+		"a single contact has no validation":     {"current: g}", "current: g, contact: {reference: a, validation: b}}"},
+		"a transformer passes no direct current": {"name: bulb,", "name: bulb, circuit: {supply_hz: 0, transformer_ratio: 10},"},
+		"limits voltage_v, but its lamp type":    {"name: bulb,", "name: bulb, lit_states: [{name: night, voltage_v: [80, 90]}],"},
+		"positions needs two different names":    {"signals:", "inputs: [{name: p, positions: [left], contact: {reference: p}}]\nsignals:"},
+		"1001 signals are more than the limit":   {"signals:\n", "signals:\n" + strings.Repeat("  - x\n", 1000)},
 	} {
 		_, err := parseTwoLamps(t, pair...)
 		assert.ErrorContains(t, err, want)
@@ -91,7 +91,7 @@ func TestTheFingerprintFollowsMeaningAndNotLayout(t *testing.T) {
 	}
 	plain := fingerprint()
 	// A released fingerprint pins a site's configuration, so no later key may change it.
-	assert.Equal(t, "PINNED", plain)
+	assert.Equal(t, "24b5c710da166d357e7eda3e19c449a8559a610b7cea063f54090f3f740e0953", plain)
 	assert.Equal(t, plain, fingerprint("signals:\n", "\n# Sygnały\nsignals:\n", "[S2, S3]", "[S3, S2]", `"2:3"`, "40 %", "unit: A, gain", "unit: a, gain", "\n", "\r\n"))
 	assert.NotEqual(t, plain, fingerprint("220", "221"))
 	assert.NotEqual(t, plain, fingerprint("[S2, S3]", "[S2]"))

@@ -113,5 +113,5 @@ func TestACircuitThatDoesNotSuitItsWindowsIsRefused(t *testing.T) {
 	config, err := configs.Parse("station.yaml", []byte(strings.Replace(string(text), "night_v: 98", "lamp_w: 20", 1)))
 	require.NoError(t, err)
 	_, err = Plan(config, nil, 1, 1)
-	assert.ErrorContains(t, err, "without any fault, chamber red of signal A has 122 V and 17")
+	assert.ErrorContains(t, err, "without any fault, chamber red of signal A has 122 V and 180 mA")
 }

@@ -37,13 +37,13 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 func TestMistakesInATable(t *testing.T) {
 	const header = "from_s,to_s,allowed\n"
 	for text, want := range map[string]string{
-		"0,1,S1\n":              "1: no header row",
-		header:                  "1: the table has no rows",
+		"0,1,S1\n":                "1: no header row",
+		header:                    "1: the table has no rows",
 		header + "0,1,S1\n2,1,S1": "3: the interval ends before it begins",
-		header + "0,soon,S1":    `2: to_s "soon" is not a time`,
-		header + "0,1,S2":       `2: balise A1 has no telegram "S2"; did you mean "S1"?`,
-		header + "0,1":          "2: no telegram is allowed",
-		header + "0,1,\"S1":     "2: extraneous or missing \"",
+		header + "0,soon,S1":      `2: to_s "soon" is not a time`,
+		header + "0,1,S2":         `2: balise A1 has no telegram "S2"; did you mean "S1"?`,
+		header + "0,1":            "2: no telegram is allowed",
+		header + "0,1,\"S1":       "2: extraneous or missing \"",
 	} {
 		_, err := parseIntervals([]byte(text), expectBalises)
 		assert.ErrorContains(t, err, want)
