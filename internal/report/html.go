@@ -27,7 +27,7 @@ type page struct {
 	*site.Site
 	Style                         template.CSS
 	Version, Summary, Fingerprint string // the last is empty with errors
-	Findings                      []site.Finding
+	Findings, SingleFaults        []site.Finding
 	Signals                       []signalPage
 	Balises                       []balisePage
 }
@@ -60,9 +60,16 @@ type truthCell struct {
 // HTML writes one page that needs no other file. The version is that of leu.
 func HTML(w io.Writer, c *site.Config, version string) error {
 	s := site.Of(c)
-	p := page{Site: s, Style: look.Style(), Version: version, Summary: summary(c), Findings: c.Findings(), Balises: balisePages(s)}
+	p := page{Site: s, Style: look.Style(), Version: version, Summary: summary(c), Balises: balisePages(s)}
 	if c.Err() == nil {
 		p.Fingerprint = c.Fingerprint()
+	}
+	for _, f := range c.Findings() {
+		if f.Rule == "single-fault" { // each signal has a table of them
+			p.SingleFaults = append(p.SingleFaults, f)
+		} else {
+			p.Findings = append(p.Findings, f)
+		}
 	}
 	order := []site.Severity{site.Error, site.Warning, site.Note}
 	slices.SortStableFunc(p.Findings, func(a, b site.Finding) int { return slices.Index(order, a.Severity) - slices.Index(order, b.Severity) })
