@@ -88,8 +88,9 @@ func adcResolution(p *pass, m measured) {
 		}
 	}
 	if step := math.Ldexp(m.fullScale, 1-p.Encoder.Bits); narrowest >= 0 && narrowest < step {
-		p.report(m.Line, "widen it, lower the full_scale, or use more bits", "channel %s has steps of %s at %d bits, but the %s of lamp type %s is only %s wide",
-			m.Name, m.quantity.Format(step), p.Encoder.Bits, what, m.lamp.Name, m.quantity.Format(narrowest))
+		scale, unit := 1000.0, "m"+m.Unit
+		p.report(m.Line, "widen it, lower the full_scale, or use more bits", "channel %s has steps of %.4g %s at %d bits, but the %s of lamp type %s is only %.4g %[3]s wide",
+			m.Name, step*scale, unit, p.Encoder.Bits, what, m.lamp.Name, narrowest*scale)
 	}
 }
 

@@ -72,6 +72,10 @@ type faultFinder struct {
 	switchings []*switching
 	harmless   bool // the faults that read as no aspect are wanted too
 	faults     []Fault
+
+	// Of the aspect being analysed.
+	safe []*site.Aspect
+	next []string
 }
 
 func (p *pass) faults(s *site.Signal, harmless bool) []Fault {
@@ -107,6 +111,7 @@ func (p *pass) senses(c *site.Chamber) (fed, drawn bool) {
 }
 
 func (f *faultFinder) pattern(a *site.Aspect, pattern *site.Pattern, lamps picture) {
+	f.safe, f.next = chain(f.Signal, a), f.Successors(a)
 	stuck, flashes := slices.Clone(lamps), 0
 	for i, was := range lamps {
 		if was >= flashing {
@@ -148,7 +153,7 @@ func (f *faultFinder) does(lamp byte) string {
 
 func (f *faultFinder) add(fault Fault) {
 	if a, seen := fault.Aspect, fault.ReadsAs; seen != nil && seen != a && !seen.Restricts() {
-		fault.Automaton = f.Transitions == logic.Enforce && !slices.Contains(f.Successors(a), seen.Name)
+		fault.Automaton = f.Transitions == logic.Enforce && !slices.Contains(f.next, seen.Name)
 		fault.Permits = f.permits(seen, a)
 	}
 	f.faults = append(f.faults, fault)
@@ -161,7 +166,7 @@ func (f *faultFinder) permits(seen, shown *site.Aspect) []string {
 			return ways
 		}
 	}
-	if len(f.switchings) > 0 || slices.Contains(chain(f.Signal, shown), seen) {
+	if len(f.switchings) > 0 || slices.Contains(f.safe, seen) {
 		return nil
 	}
 	return []string{fmt.Sprintf("%s does not degrade to it", shown.Name)}

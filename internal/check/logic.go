@@ -77,25 +77,25 @@ func steadyAndFlashing(p *pass, s *site.Signal) {
 }
 
 func degradation(p *pass, s *site.Signal) {
-	degraded := map[*site.Aspect]*site.Aspect{}
+	stop, degraded := s.StopAspect(), map[*site.Aspect]*site.Aspect{}
 	for i := range s.Aspects {
 		degraded[&s.Aspects[i]] = s.Degraded(&s.Aspects[i])
 	}
 	for i := range s.Aspects {
 		a := &s.Aspects[i]
-		if to := degraded[a]; a.Restricts() && (to != nil && (!to.Restricts() || a == s.StopAspect()) || a.DegradesTo.Name == a.Name && a != s.StopAspect()) {
-			p.report(a.DegradesTo.Line, "remove its degrades_to", "signal %s: the stop aspect %s cannot degrade to %s", s.Name, a.Name, a.DegradesTo.Name)
+		if to := degraded[a]; a.Restricts() && (to != nil && (!to.Restricts() || a == stop) || a.DegradesTo.Name == a.Name && a != stop) {
+			p.report(max(a.DegradesTo.Line, a.Line), "remove its degrades_to", "signal %s: the stop aspect %s cannot degrade to %s", s.Name, a.Name, a.DegradesTo.Name)
 			continue
 		}
 		at, chain := degraded[a], a.Name
-		for steps := 0; at != nil && at != a && steps < len(s.Aspects); steps++ {
+		for steps := 0; at != nil && at != a && at != stop && steps < len(s.Aspects); steps++ {
 			if steps < 8 {
 				chain += " to " + at.Name
 			}
 			at = degraded[at]
 		}
 		if at == a {
-			p.report(a.DegradesTo.Line, "let each aspect degrade to a more restrictive one", "signal %s: degradation loops, from %s and back to %s", s.Name, chain, a.Name)
+			p.report(max(a.DegradesTo.Line, a.Line), "let each aspect degrade to a more restrictive one", "signal %s: degradation loops, from %s and back to %s", s.Name, chain, a.Name)
 		}
 	}
 }

@@ -239,7 +239,7 @@ func (m *message) String() string {
 	if p := m.permits[0]; p.Stops() || p.GivesAuthority() || !m.permits[1].Stops() && !m.permits[1].GivesAuthority() {
 		return p.String()
 	}
-	return m.permits[1].String() + " in reverse direction"
+	return "in reverse direction, " + m.permits[1].String()
 }
 
 // exceeds lists the ways in which the group permits more at one aspect than at another.

@@ -12,7 +12,7 @@ var telegramRules = []Rule{
 	{"telegram-malformed", site.Error, "a telegram whose bits are not a header and packets", malformedTelegrams},
 	{"telegram-lint", site.Error, "a breach of an [engineering rule](telegrams.md#engineering-rules), with that rule's severity; among them, headers that disagree within a group", lintTelegrams},
 	{"stop-telegram", site.Error, "a stop aspect, fallback or default telegram that does not stop a train; where no stop can be ordered, one that gives authority", eachSwitching(stopTelegrams)},
-	{"degradation-permits-more", site.Error, "a `degrades_to` or `on_failure` whose telegram permits more speed or distance", eachSwitching(degradedTelegrams)},
+	{"degradation-permits-more", site.Error, "a `degrades_to` whose telegram permits more speed or distance", eachSwitching(degradedTelegrams)},
 	{"counter-hides-change", site.Error, "message counters that would hide a change between two switched balises from a train", func(p *pass) { counters(p, true) }},
 	{"counter-reused", site.Warning, "two telegrams with one counter on a group's only switched balise", func(p *pass) { counters(p, false) }},
 	{"fallback-differs", site.Warning, "a fallback or default telegram that stops less than the stop aspect's, or trips a train at a signal that cannot order a stop", eachSwitching(fallbackDiffers)},
@@ -121,20 +121,15 @@ func fallbackDiffers(p *pass, w *switching) {
 }
 
 func degradedTelegrams(p *pass, w *switching) {
-	step := func(from, to *site.Aspect, line int) {
-		if to == nil || to.Stop { // what a stop aspect permits is for stop-telegram
-			return
-		}
-		if ways := w.exceeds(to.Name, from.Name); ways != nil {
-			p.report(line, "degrade to a more restrictive aspect, or correct the telegrams",
-				"signal %s: %s degrades to %s, whose telegram in group %s permits more: %s", w.signal.Name, from.Name, to.Name, w.group.Name, strings.Join(ways, ", "))
-		}
-	}
 	for i := range w.signal.Aspects {
 		a := &w.signal.Aspects[i]
-		step(a, w.signal.Degraded(a), max(a.DegradesTo.Line, a.Line))
-		for _, f := range a.OnFailure {
-			step(a, site.Find(w.signal.Aspects, f.Show.Name), f.Line)
+		to := w.signal.Degraded(a)
+		if to == nil || to.Stop { // what a stop aspect permits is for stop-telegram
+			continue
+		}
+		if ways := w.exceeds(to.Name, a.Name); ways != nil {
+			p.report(max(a.DegradesTo.Line, a.Line), "degrade to a more restrictive aspect, or correct the telegrams",
+				"signal %s: %s degrades to %s, whose telegram in group %s permits more: %s", w.signal.Name, a.Name, to.Name, w.group.Name, strings.Join(ways, ", "))
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 var timingRules = []Rule{
 	{"timing", site.Error, "timing that cannot tell a disturbance from a flash phase", eachSignal(timing)},
 	{"flash-rates-overlap", site.Error, "two flash rates that one lamp could have at once", eachSignal(flashRatesOverlap)},
+	{"flash-phases-alike", site.Warning, "a slower flash rate whose phases can pass for those of a faster one", eachSignal(flashPhasesAlike)},
 	{"reaction-time", site.Note, "the worst reaction time, and the distance run in it at line speed", eachSignal(reactionTime)},
 }
 
@@ -22,9 +23,16 @@ func seconds(s float64) time.Duration { return time.Duration(math.Round(s*1000))
 
 func sound(f logic.Flash) bool { return f.MinHertz <= f.MaxHertz && f.MinFill <= f.MaxFill }
 
+func shortestPhase(f logic.Flash) time.Duration {
+	return seconds(min(f.MinFill, 1-f.MaxFill) / f.MaxHertz)
+}
+func longestPhase(f logic.Flash) time.Duration {
+	return seconds(max(f.MaxFill, 1-f.MinFill) / f.MinHertz)
+}
+
 func timing(p *pass, s *site.Signal) {
 	for _, f := range s.Flashes {
-		if phase := seconds(min(f.MinFill, 1-f.MaxFill) / f.MaxHertz); sound(f.Flash) && s.Timing.Disturbance+measuring > phase {
+		if phase := shortestPhase(f.Flash); sound(f.Flash) && s.Timing.Disturbance+measuring > phase {
 			p.report(s.TimingLine, fmt.Sprintf("keep disturbance_ms %d ms below the shortest phase, or narrow the flash limits", measuring.Milliseconds()),
 				"signal %s: a flash phase can be as short as %d ms, which cannot be told from a disturbance of %d ms", s.Name, phase.Milliseconds(), s.Timing.Disturbance.Milliseconds())
 		}
@@ -40,6 +48,19 @@ func flashRatesOverlap(p *pass, s *site.Signal) {
 			if sound(f.Flash) && sound(g.Flash) && near(1/f.MaxHertz, 1/f.MinHertz, 1/g.MaxHertz, 1/g.MinHertz, measuring.Seconds()) &&
 				near(f.MinFill, f.MaxFill, g.MinFill, g.MaxFill, measuring.Seconds()*min(f.MaxHertz, g.MaxHertz)) {
 				p.report(f.Line, fmt.Sprintf("leave more than %d ms between their periods", measuring.Milliseconds()), "signal %s: the flash rates %s and %s cannot be told apart", s.Name, g.Name, f.Name)
+			}
+		}
+	}
+}
+
+// A lamp stops being taken for a fast one when it stands still for longer than that rate and a disturbance explain.
+func flashPhasesAlike(p *pass, s *site.Signal) {
+	for _, slow := range s.Flashes {
+		for _, fast := range s.Flashes {
+			explained := longestPhase(fast.Flash) + s.Timing.Disturbance + measuring
+			if sound(slow.Flash) && sound(fast.Flash) && slow.MaxHertz < fast.MinHertz && shortestPhase(slow.Flash) <= explained {
+				p.report(slow.Line, "narrow their limits, or lower disturbance_ms", "signal %s: a phase of %s can be %d ms, and up to %d ms pass for %s, so a change from %[5]s to %[2]s can take longer than the worst reaction time",
+					s.Name, slow.Name, shortestPhase(slow.Flash).Milliseconds(), explained.Milliseconds(), fast.Name)
 			}
 		}
 	}
@@ -64,12 +85,13 @@ func reactions(s *site.Signal) (lamps []Reaction, flasher *Reaction) {
 	if !s.CannotStop() {
 		lamps[0].Event = "A stop lamp lights, or a fed chamber leaves its windows"
 	}
-	var phase, period float64
+	var phase time.Duration
+	var period float64
 	for _, f := range s.Flashes {
-		phase, period = max(phase, max(f.MaxFill, 1-f.MinFill)/f.MinHertz), max(period, 1/f.MinHertz)
+		phase, period = max(phase, longestPhase(f.Flash)), max(period, 1/f.MinHertz)
 	}
 	if len(s.Flashes) > 0 {
-		lamps = append(lamps, Reaction{"The lamps change, and it could be a flash phase", seconds(phase) + lamps[1].Time})
+		lamps = append(lamps, Reaction{"The lamps change, and it could be a flash phase", phase + lamps[1].Time})
 		flasher = &Reaction{"The flasher leaves its limits at the slowest rate", seconds(3*period + 0.5)}
 	}
 	return lamps, flasher

@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -114,11 +115,11 @@ func (v view) Flashes() (rates []rulebook.Flash) {
 		return v.Book.Flashes
 	}
 	for i, f := range v.Signal.Flashes {
-		hertz := [2]float64{0.8, 1.25}
+		rate := rulebook.Flash{Name: f.Name, Hertz: [2]float64{0.8, 1.25}, Percent: [2]float64{40, 60}, Example: true}
 		if len(v.Signal.Flashes) > 1 {
-			hertz = [2]float64{0.8 * float64(int(1)<<i), float64(int(1) << i)}
+			rate.Hertz, rate.Percent = [2]float64{math.Ldexp(0.85, i), math.Ldexp(0.95, i)}, [2]float64{45, 55}
 		}
-		rates = append(rates, rulebook.Flash{Name: f.Name, Hertz: hertz, Percent: [2]float64{40, 60}, Example: true})
+		rates = append(rates, rate)
 	}
 	return rates
 }

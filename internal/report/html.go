@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	_ "embed"
+	"fmt"
 	"html/template"
 	"io"
 	"slices"
@@ -27,7 +28,7 @@ type page struct {
 	*site.Site
 	Style                         template.CSS
 	Version, Summary, Fingerprint string // the last is empty with errors
-	Findings, SingleFaults        []site.Finding
+	Findings                      []site.Finding
 	Signals                       []signalPage
 	Balises                       []balisePage
 }
@@ -60,19 +61,10 @@ type truthCell struct {
 // HTML writes one page that needs no other file. The version is that of leu.
 func HTML(w io.Writer, c *site.Config, version string) error {
 	s := site.Of(c)
-	p := page{Site: s, Style: look.Style(), Version: version, Summary: summary(c), Balises: balisePages(s)}
+	p := page{Site: s, Style: look.Style(), Version: version, Summary: summary(c), Findings: worstFirst(c.Findings()), Balises: balisePages(s)}
 	if c.Err() == nil {
 		p.Fingerprint = c.Fingerprint()
 	}
-	for _, f := range c.Findings() {
-		if f.Rule == "single-fault" { // each signal has a table of them
-			p.SingleFaults = append(p.SingleFaults, f)
-		} else {
-			p.Findings = append(p.Findings, f)
-		}
-	}
-	order := []site.Severity{site.Error, site.Warning, site.Note}
-	slices.SortStableFunc(p.Findings, func(a, b site.Finding) int { return slices.Index(order, a.Severity) - slices.Index(order, b.Severity) })
 	for i, analysis := range check.Analyse(s) {
 		p.Signals = append(p.Signals, newSignalPage(&s.Signals[i], analysis))
 	}
@@ -81,6 +73,20 @@ func HTML(w io.Writer, c *site.Config, version string) error {
 		return err
 	}
 	return out.Flush()
+}
+
+// worstFirst makes one finding of the single faults, since each signal has a table of them.
+func worstFirst(findings []site.Finding) []site.Finding {
+	isFault := func(f site.Finding) bool { return f.Rule == "single-fault" }
+	rest := slices.DeleteFunc(slices.Clone(findings), isFault)
+	if i := slices.IndexFunc(findings, isFault); i >= 0 {
+		all := findings[i]
+		all.Line, all.Message = 0, fmt.Sprintf("Single faults that read as a less restrictive aspect: %d, listed under their signals", len(findings)-len(rest))
+		rest = append(rest, all)
+	}
+	order := []site.Severity{site.Error, site.Warning, site.Note}
+	slices.SortStableFunc(rest, func(a, b site.Finding) int { return slices.Index(order, a.Severity) - slices.Index(order, b.Severity) })
+	return rest
 }
 
 func newSignalPage(s *site.Signal, analysis check.Analysis) signalPage {

@@ -49,9 +49,9 @@ func (g *grid) add(number int, cells []string) error {
 	return nil
 }
 
-// clean drops what cannot be seen in a cell, and the apostrophe that keeps it from being a formula.
+// clean drops what cannot be seen in a cell.
 func clean(text string) string {
-	text = strings.TrimSpace(strings.Map(func(r rune) rune {
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
 		switch {
 		case unicode.IsSpace(r):
 			return ' '
@@ -60,10 +60,6 @@ func clean(text string) string {
 		}
 		return r
 	}, text))
-	if rest, marked := strings.CutPrefix(text, "'"); marked && looksLikeFormula(rest) {
-		return rest
-	}
-	return text
 }
 
 func looksLikeFormula(text string) bool {
@@ -82,7 +78,7 @@ func (g *grid) states() (count int) {
 	return count
 }
 
-// readGrid tells the kind of file by its content. Its doubt is about the code page.
+// readGrid tells the kind of file by its content.
 func readGrid(data []byte, opts Options) (g *grid, page textscan.CodePage, err error) {
 	switch {
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
@@ -117,6 +113,11 @@ func readCSV(text string, separator rune) (*grid, error) {
 		line, _ := in.FieldPos(0)
 		number := line - breaks // a line break within a cell begins no row
 		breaks += strings.Count(strings.Join(cells, ""), "\n")
+		for i, text := range cells {
+			if looksLikeFormula(text) {
+				cells[i] = strings.TrimPrefix(text, "'") // which kept it from being one
+			}
+		}
 		if err := g.add(number, cells); err != nil {
 			return g, err
 		}

@@ -161,8 +161,8 @@ func (r *reader) lamp(a *site.Aspect, chamber string, c cell) {
 		r.fail(c, "%.40s of %.40s is %.40q; write ON, OFF or FLASH", chamber, a.Name, c.text)
 	case strings.EqualFold(match[1], "on"):
 		p.Steady = append(p.Steady, site.Ref{Name: chamber})
-	case match[2] != "":
-		rate, rates := strings.ToLower(match[3]), &r.Signal.Flashes
+	case match[1] == "":
+		rate, rates := strings.ToLower(match[2]), &r.Signal.Flashes
 		p.Flashing = append(p.Flashing, site.Flashing{Chamber: site.Ref{Name: chamber}, Rate: site.Ref{Name: rate}})
 		if len(*rates) > 0 && ((*rates)[0].Name == "") != (rate == "") {
 			r.fail(c, "some cells name a flash rate and some do not; write FLASH everywhere, or FLASH slow and FLASH fast")

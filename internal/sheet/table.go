@@ -18,7 +18,8 @@ type cell struct{ text, name string }
 // A table is a grid without titles and empty columns. Its first row and its first column are headings.
 type table [][]cell
 
-var statePattern = regexp.MustCompile(`(?i)^(?:(on|off)|(flash)(?:ing)?(?: +(\pL[\pL\pN_ -]{0,40}))?)$`)
+// A rate follows only the short word, since "Flashing yellow" is the name of an aspect.
+var statePattern = regexp.MustCompile(`(?i)^(?:(on|off)|flashing|flash(?: +([\pL\pN_.-]{1,40}))?)$`)
 
 func isState(text string) bool { return statePattern.MatchString(text) }
 

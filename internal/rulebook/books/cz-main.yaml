@@ -5,8 +5,8 @@ notes:
   - That source also gives the rates, 54 and 108 flashes a minute. The limits around them are examples.
   - The names are English descriptions. Speeds shown as a number are left out, and Slovak rules were not checked.
 flash:
-  - {name: slow, frequency_hz: [0.8, 1.0], lit_percent: [40, 60], example: true}
-  - {name: fast, frequency_hz: [1.6, 2.0], lit_percent: [40, 60], example: true}
+  - {name: slow, frequency_hz: [0.85, 0.95], lit_percent: [45, 55], example: true}
+  - {name: fast, frequency_hz: [1.7, 1.9], lit_percent: [45, 55], example: true}
 chambers:
   - {name: upper_yellow, colour: yellow}
   - {name: green, colour: green}
