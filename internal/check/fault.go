@@ -55,9 +55,10 @@ const (
 func pictureOf(s *site.Signal, p site.Pattern) picture {
 	lamps := make(picture, len(s.Chambers))
 	for i, cell := range s.Cells(p) {
-		if cell.State == logic.On {
+		switch cell.State {
+		case logic.On:
 			lamps[i] = steady
-		} else if cell.State == logic.Flashing {
+		case logic.Flashing:
 			lamps[i] = flashing + byte(cell.Flash)
 		}
 	}
