@@ -11,6 +11,7 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/incident"
 	"github.com/leu/leu/internal/replay"
 	"github.com/leu/leu/internal/scenario"
 	"github.com/leu/leu/internal/site"
@@ -39,7 +40,7 @@ status is 1. With -o it writes the samples as a simulated capture instead.`,
 		RunE: f.run,
 	}
 	configFlag(cmd, &f.config)
-	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv or jsonl")
+	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv, jsonl, or html for an incident report")
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the samples to this `FILE`: .csv, .wav, or COMTRADE as .cfg or .cff")
 	cmd.Flags().BoolVar(&f.coldStart, "cold-start", false, "wait for a proved stop aspect first, as the lineside service does after a start")
 	cmd.Flags().BoolVar(&f.faults, "faults", false, "list the kinds of fault, and run nothing")
@@ -75,12 +76,18 @@ func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
 		return capture.WriteWith(f.output, player, opts)
 	}
 
-	printer, err := replay.NewPrinter(cmd.OutOrStdout(), f.format)
-	if err != nil {
+	if err := checkEventFormat(f.format); err != nil {
 		return err
 	}
+	present := reporting(cmd.OutOrStdout(), config)
+	if !isHTML(f.format) {
+		printer, _ := replay.NewPrinter(cmd.OutOrStdout(), f.format) // the format has been tried
+		present = printing(printer)
+	}
+	encoding := leu.Options{MidStory: !f.coldStart}
+	sink := present(incident.Origin{Capture: story.File, How: "simulated, from a scenario"}, &encoding)
 	expected := replay.NewExpectations(story.File, story.Expect)
-	if err := player.Replay(config, leu.Options{MidStory: !f.coldStart}, printer, expected); err != nil || expected.Len() == 0 {
+	if err := player.Replay(config, encoding, sink, expected); err != nil || expected.Len() == 0 {
 		return err
 	}
 	return reportMisses(cmd.ErrOrStderr(), expected)

@@ -16,6 +16,7 @@ import (
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/atomicfile"
 	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/incident"
 	"github.com/leu/leu/internal/progress"
 	"github.com/leu/leu/internal/replay"
 	"github.com/leu/leu/internal/site"
@@ -42,13 +43,14 @@ encoder, and prints what the signal showed and what each balise was sent.
 Several captures run on all cores, each from a fresh start, and print in the order given.`,
 		Example: `  leu replay -c configs/pl-entry-signal.yaml testdata/lamp-faults.cfg
   leu replay -c configs/pl-entry-signal.yaml --expect {}.expect.csv testdata/*.cfg
+  leu replay -c configs/pl-entry-signal.yaml --format html testdata/lamp-faults.cfg > report.html
   leu replay -c signal.yaml --map red_u=CH1 --map red_i=CH2 --gain red_i=-0.1A --from 12 scope.csv`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: f.run,
 	}
 	configFlag(cmd, &f.config)
 	f.register(cmd)
-	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv or jsonl")
+	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv, jsonl, or html for an incident report")
 	cmd.Flags().StringVar(&f.expect, "expect", "",
 		"compare the telegrams with the intervals in this CSV `FILE`, where {} is the capture without its extension; status 1 on a miss")
 	cmd.Flags().StringArrayVar(&f.c1, "c1", nil, "write a balise's bit stream to a file, as `BALISE=FILE`; may be repeated")
@@ -78,7 +80,10 @@ func (f *replayFlags) run(cmd *cobra.Command, args []string) error {
 	if len(recordings) > 1 && len(f.c1) > 0 {
 		return errors.New("--c1 writes the bit stream of one capture; replay them one at a time")
 	}
-	if _, err := replay.NewPrinter(io.Discard, f.format); err != nil {
+	if len(recordings) > 1 && isHTML(f.format) {
+		return errors.New("an incident report is of one capture; replay them one at a time, or give --join")
+	}
+	if err := checkEventFormat(f.format); err != nil {
 		return err
 	}
 	bar := progress.New(cmd.ErrOrStderr(), "replay", capture.Size(args...))
@@ -90,12 +95,16 @@ func (f *replayFlags) run(cmd *cobra.Command, args []string) error {
 		if job.paths = recordings[i]; len(jobs) > 1 {
 			label = job.name()
 		}
+		if isHTML(f.format) {
+			job.err = f.replay(job, config, opts, reporting(out, config))
+			return
+		}
 		printer, _ := replay.NewPrinterOf(out, f.format, label, i == 0) // the format has been tried
 		if len(jobs) > 1 {
 			job.err = printer.Take(nil) // its heading stands even if the capture cannot be read
 			defer f.part(out)
 		}
-		job.err = cmp.Or(job.err, f.replay(job, config, opts, printer))
+		job.err = cmp.Or(job.err, f.replay(job, config, opts, printing(printer)))
 	})
 	switch bar.Close(); {
 	case err != nil:
@@ -117,13 +126,14 @@ func (f *replayFlags) part(out io.Writer) {
 	}
 }
 
-func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts capture.Options, printer replay.Sink) (err error) {
+func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts capture.Options, present presenter) (err error) {
 	recording, first, err := f.open(job.paths, config.Inputs(), opts)
 	if err != nil {
 		return err
 	}
 	defer recording.Close()
-	sinks := []replay.Sink{replay.Later(first, printer), replay.Later(first, &job.summary)}
+	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true}
+	sinks := []replay.Sink{present(incident.Origin{Capture: recording.Name, How: recording.How, First: first}, &encoding), replay.Later(first, &job.summary)}
 	if f.expect != "" {
 		if job.expected, err = replay.LoadExpectations(strings.ReplaceAll(f.expect, "{}", capture.Stem(job.paths[0])), config); err != nil {
 			return err
@@ -137,7 +147,7 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 	if err != nil {
 		return recording.Mismatch(err)
 	}
-	encoder, err := leu.NewEncoder(config, src.Format().Rate, leu.Options{MidStory: !f.coldStart, NoCommands: true})
+	encoder, err := leu.NewEncoder(config, src.Format().Rate, encoding)
 	if err != nil {
 		return fmt.Errorf("%s: %w", recording.Name, err)
 	}

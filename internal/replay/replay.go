@@ -19,10 +19,27 @@ type Sink interface {
 	End(elapsed time.Duration) error
 }
 
+// A Watcher is a [Sink] that wants the samples too.
+type Watcher interface {
+	// Watch returns the source to read in the place of src.
+	Watch(src adc.Source) adc.Source
+}
+
+// Watched returns src as it comes through every [Watcher] among the sinks.
+func Watched(src adc.Source, sinks []Sink) adc.Source {
+	for _, sink := range sinks {
+		if watcher, is := sink.(Watcher); is {
+			src = watcher.Watch(src)
+		}
+	}
+	return src
+}
+
 // Run feeds the encoder until the source ends or fails. The source must deliver the encoder's inputs.
 func Run(encoder *leu.Encoder, src adc.Source, sinks ...Sink) error {
 	var block adc.Block
 	var err error
+	src = Watched(src, sinks)
 	for err == nil {
 		if events := encoder.Feed(block); len(events) > 0 {
 			for _, sink := range sinks {

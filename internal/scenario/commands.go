@@ -44,6 +44,7 @@ func (p *Player) Replay(config *configs.Config, opts leu.Options, sinks ...repla
 		if src, err = adc.Select(p, inputs); err != nil {
 			return err
 		}
+		src = replay.Watched(src, sinks)
 	}
 	p.Block = 100 * time.Millisecond
 	take := func(events []leu.Event, failure error) {

@@ -99,7 +99,8 @@ func Flashing(hertz, fill float64) string {
 // A Meaning is a telegram's name, and what it tells a train.
 type Meaning struct {
 	State
-	Words string `json:"words"`
+	Words   string   `json:"words"`
+	Packets []string `json:"packets,omitempty"`
 }
 
 // meanings is by name and hash. A process meets only the telegrams of its configurations.
@@ -111,27 +112,32 @@ func Read(t *telegrams.Telegram) Meaning {
 	if known, ok := meanings.Load(key); ok {
 		return known.(Meaning)
 	}
-	m := Meaning{State{t.Name(), Stop}, ""}
-	if permit, err := permitOf(t); err != nil {
-		m.Tone, m.Words = Warning, "cannot be decoded: "+err.Error()
-	} else if m.Words = permit.String(); permit.GivesAuthority() {
-		m.Tone = Good
-	}
-	if t.Name() == telegrams.FallbackName {
+	m := meaning(t.Bits())
+	if m.Label = t.Name(); t.Name() == telegrams.FallbackName {
 		m.Tone = Error
 	}
 	meanings.Store(key, m)
 	return m
 }
 
-func permitOf(t *telegrams.Telegram) (etcs.Permit, error) {
-	user, err := subset036.Unshape(t.Bits())
-	if err != nil {
-		return etcs.Permit{}, err
+func meaning(bits subset036.Telegram) (m Meaning) {
+	var decoded *etcs.Telegram
+	user, err := subset036.Unshape(bits)
+	if err == nil {
+		decoded, err = etcs.Decode(user)
 	}
-	decoded, err := etcs.Decode(user)
 	if err != nil {
-		return etcs.Permit{}, err
+		return Meaning{State: State{Tone: Warning}, Words: "cannot be decoded: " + err.Error()}
 	}
-	return decoded.Permit(), nil
+	for _, p := range decoded.Packets {
+		m.Packets = append(m.Packets, p.String())
+	}
+	permit := decoded.Permit()
+	switch m.Words, m.Tone = permit.String(), Quiet; {
+	case permit.GivesAuthority():
+		m.Tone = Good
+	case permit.Stops():
+		m.Tone = Stop
+	}
+	return m
 }

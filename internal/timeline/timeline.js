@@ -7,6 +7,8 @@ class Timeline {
   traces = [];
   /** @type {Map<number, Span[]>} */
   lanes = new Map();
+  /** @type {Map<number, number[]>} the times of disturbances, by lane */
+  dips = new Map();
   /** @type {number[]} times that get a line across the chart */
   marks = [];
   /** @type {[number, number] | null} null shows the whole, or follows the present */
@@ -211,6 +213,8 @@ class Timeline {
       // A fault shows however short it is, and stands out of its lane.
       c.fillStyle = tones.error.wash;
       for (const left of slivers) c.fillRect(left, y - 3, 2, lane + 3);
+      c.fillStyle = this.colour("ink");
+      for (const t of this.dips.get(row.lane) ?? []) if (from <= t && t <= to) c.fill(new Path2D(`M${x(t) - 4} ${y + 3}h8l-4 8z`));
     }
     c.fillStyle = tones.error.wash;
     for (const t of this.marks.filter((t) => from <= t && t <= to)) c.fillRect(x(t), 0, 1.5, this.height);

@@ -31,16 +31,19 @@ type Curve struct {
 
 const missing, below, least, above = 0, 1, 2, math.MaxUint16
 
+// Top returns the greatest finite value that it can hold.
+func (c *Curve) Top() float64 { return c.Base + c.Unit*(above-1-least) }
+
 // NewCurve packs values. High may be nil.
 func NewCurve(low, high []float32) Curve {
-	bottom, top := Extremes(low, high)
+	bottom, top := extremes(low, high)
 	c := Curve{Base: bottom, Unit: (top - bottom) / (above - 1 - least)}
 	c.Low, c.High = c.pack(low), c.pack(high)
 	return c
 }
 
-// Extremes returns the least and the greatest finite value, or 0 if that is beyond them.
-func Extremes(lists ...[]float32) (bottom, top float64) {
+// extremes returns the least and the greatest finite value, or 0 if that is beyond them.
+func extremes(lists ...[]float32) (bottom, top float64) {
 	for _, values := range lists {
 		for _, value := range values {
 			if x := float64(value); !math.IsNaN(x) && !math.IsInf(x, 0) {

@@ -4,7 +4,7 @@
  * @typedef {{name: string, stop: boolean, next?: number[]}} Aspect
  * @typedef {{edition: string, signal: string, index: number, rows: Row[], lanes: number[], aspects: Aspect[]}} Setup
  * @typedef {State & {lit: boolean, note: string, gauges: {text: string, share: number}[]}} ChamberFrame
- * @typedef {State & {words: string, hash: string, reason: string, silent: boolean}} BaliseFrame
+ * @typedef {State & {words: string, packets?: string[], hash: string, reason: string, silent: boolean}} BaliseFrame
  * @typedef {{aspect: string, proved: boolean, reason: string, commanded: string, possible?: string[], last: string, barred: boolean, chambers: ChamberFrame[]}} SignalFrame
  * @typedef {object} Frame
  * @property {string} edition
@@ -94,12 +94,21 @@ function showAspect({ index, aspects }, frame) {
   document.querySelectorAll("nav .badge").forEach((badge, i) => label(badge, states[i]));
 }
 
+/**
+ * Keeps each number on one line with its unit.
+ * @param {string} words
+ */
+function unbroken(words) {
+  return words.replace(/(\d) /g, "$1\u00a0");
+}
+
 /** @param {BaliseFrame[]} [balises] */
 function showBalises(balises) {
   for (const card of document.querySelectorAll("[data-balise]")) {
     const balise = balises?.[Number(card.getAttribute("data-balise"))];
     label(card.querySelector(".badge"), balise?.silent ? { label: "silent", tone: "error" } : balise);
-    say(card.querySelector(".words"), balise?.silent ? "not sent: the balise is left to its default telegram" : (balise?.words ?? "–"));
+    say(card.querySelector(".words"), balise?.silent ? "not sent: the balise is left to its default telegram" : unbroken(balise?.words ?? "–"));
+    say(card.querySelector(".packets"), balise?.packets?.join("\n") ?? "");
     say(card.querySelector(".reason"), balise?.reason ?? "");
     say(card.querySelector(".hash"), balise?.hash ?? "");
   }
@@ -194,6 +203,7 @@ class LivePage {
   /** @param {Frame} frame */
   remember(frame) {
     const { timeline } = this, { lanes } = timeline, events = frame.events ?? [];
+    if (this.nextEvent === 0) lanes.set(this.setup.lanes[this.setup.index], [{ t: 0, label: "fallback", tone: "error" }]); // as every signal begins
     this.nextStep = frame.nextStep;
     this.nextEvent = frame.nextEvent;
     if (frame.missed) {
