@@ -46,7 +46,7 @@ type loop struct {
 
 func newLoop(s *Service) *loop {
 	return &loop{
-		Service: s, tally: newTally(),
+		Service: s, tally: newTally(), pace: pace{unhurried: s.opts.Source.Unhurried},
 		arrivals: make(chan arrival, spareBlocks), spare: make(chan adc.Block, spareBlocks+2),
 		sent: map[string]*telegrams.Telegram{}, believed: map[string]bool{},
 	}

@@ -17,6 +17,8 @@ const (
 
 // A pace holds samples against the clock. A source earns nothing by running ahead.
 type pace struct {
+	unhurried bool // nothing is late
+
 	begun   bool
 	at      time.Duration // of the last arrival
 	lag     time.Duration // at that moment
@@ -30,7 +32,7 @@ type pace struct {
 
 // lagAt returns how far behind the samples are if none arrives until now.
 func (p *pace) lagAt(now time.Duration) time.Duration {
-	if !p.begun {
+	if !p.begun || p.unhurried {
 		return 0
 	}
 	return p.lag + time.Duration(float64(now-p.at)*(1-maxDrift))

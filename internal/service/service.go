@@ -94,6 +94,9 @@ func (clock) Sleep(d time.Duration) { time.Sleep(d) }
 
 // New checks the options against the configuration. It opens nothing.
 func New(opts Options) (*Service, error) {
+	if opts.Source.Unhurried && len(opts.Outputs) > 0 {
+		return nil, errors.New("samples that are not held to the clock must not drive a balise")
+	}
 	s := &Service{
 		opts: opts, clock: clock{time.Now()},
 		requests: make(chan func()), stopped: make(chan struct{}),

@@ -21,6 +21,9 @@ type Source struct {
 
 	// Reopen says that the source never ends for good. Without it, its end or its first error ends the service.
 	Reopen bool
+
+	// Unhurried samples are never late: a busy computer only holds up a simulation. There can be no outputs then.
+	Unhurried bool
 }
 
 // spareBlocks lets a converter be read on while the loop is busy.

@@ -100,7 +100,7 @@ func NewDemo(config *configs.Config, version string) (*Page, error) {
 	p := &Page{History: &History{}, twin: twin}
 	opts := service.Options{Config: config, Version: version, Observe: p.History.Observe, Renew: twin.instruct}
 	if len(config.Inputs()) > 0 {
-		opts.Source = service.Source{Name: "the emulator", Open: func() (adc.Source, error) { return service.RealTime(twin), nil }}
+		opts.Source = service.Source{Name: "the emulator", Unhurried: true, Open: func() (adc.Source, error) { return service.RealTime(twin), nil }}
 	}
 	p.Service, err = service.New(opts)
 	return p, err
