@@ -32,7 +32,7 @@ function showSignal(signal) {
 function showWave(details) {
   /** @type {Wave} */
   const { at, rows, trace } = JSON.parse(need("script", HTMLScriptElement, details).text), samples = unpack(trace);
-  const wave = new Timeline(need("div", HTMLElement, details), rows, { height: rows.length > 2 ? 48 : 84 });
+  const wave = new Timeline(need("div", HTMLElement, details), rows, { height: rows.length > 2 || !rows[0].series[0].unit ? 48 : 96 });
   [wave.traces, wave.marks, wave.from, wave.to] = [[samples], [at], samples.from, samples.to];
   wave.draw();
 }

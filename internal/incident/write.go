@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/timeline"
@@ -20,6 +22,8 @@ var (
 	script string
 
 	page = template.Must(template.New("report").Funcs(template.FuncMap{
+		"base":    filepath.Base,
+		"join":    strings.Join,
 		"seconds": func(t float64) string { return fmt.Sprintf("%.2f", t) },
 	}).Parse(markup))
 )
@@ -80,10 +84,10 @@ func (r *Report) write() error {
 	}
 	var troubled []*fallback
 	for _, f := range r.story.starts {
-		if f.Later == nil {
-			d.Starts = append(d.Starts, f)
-		} else {
+		if f.Later != nil {
 			troubled = append(troubled, f)
+		} else if f.Until == "" || f.To > f.From {
+			d.Starts = append(d.Starts, f)
 		}
 	}
 	d.Fallbacks.Items, d.Fallbacks.Total = append(troubled, d.Fallbacks.Items...), d.Fallbacks.Total+len(troubled)

@@ -186,7 +186,7 @@ func windows(lamp *site.LampType, q sinterface.Quantity, scale float64) []Window
 	all := []Window{}
 	add := func(name string, w site.Window) {
 		if l, limited := w.Limit(q); limited {
-			all = append(all, Window{name, l.Limit.String(), l.Min * scale, l.Max * scale})
+			all = append(all, Window{name, l.String(), l.Min * scale, l.Max * scale})
 		}
 	}
 	add("lit", lamp.Lit[0].Window)
