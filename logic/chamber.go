@@ -47,6 +47,9 @@ func newChamber() chamber {
 // step reports whether the lamp took a new level.
 func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, confirm time.Duration) bool {
 	was, since := c.level, c.edge
+	if confirm > 0 && c.deviating && measured == sinterface.Defective && c.edgeDue(c.deviation, now) {
+		confirm += 2 * sinterface.Step // a disturbance may run into the slope of the flasher's edge
+	}
 	movement := c.lamp.step(now, measured, confirm)
 	switch movement {
 	case moved:
@@ -54,7 +57,7 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	case disturbed:
 		c.disturb(now)
 		// One that comes just when the flasher is due is a phase, cut to a stub by a change of aspect.
-		if c.state == Flashing && c.moved == c.edge && r.valid(c.flasher.last().then(was == sinterface.Lit, since, c.deviation)) {
+		if c.moved == c.edge && c.edgeDue(c.deviation, c.deviation) {
 			c.moved = c.deviation
 		}
 	}
@@ -71,6 +74,15 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 		c.state = c.resting()
 	}
 	return movement == moved
+}
+
+// edgeDue reports whether a flashing lamp, going on as it did last, would have an edge about some time.
+func (c *chamber) edgeDue(from, to time.Duration) bool {
+	due := c.edge + c.flasher.last().dark
+	if c.level == sinterface.Lit {
+		due = c.edge + c.flasher.last().lit
+	}
+	return c.state == Flashing && from-allowance <= due && due <= to+allowance
 }
 
 // endPhase judges the phase that an edge has just ended.

@@ -2,6 +2,7 @@ package logic_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -187,4 +188,32 @@ func TestThePropertyBitesWhenASteadyLampIsBelievedAtOnce(t *testing.T) {
 	}
 	assert.Greater(t, trapped, 10)
 	t.Logf("unsafe in %d of 100 stories", trapped)
+}
+
+// Of any kind, at any phase, and wherever the flasher lies within its limits.
+func TestADisturbanceLeavesAFlashingAspectAlone(t *testing.T) {
+	table := entrySignal(t).Table()
+	rapid.Check(t, func(t *rapid.T) {
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		aspect := table.Index([]string{"S3", "S12", "Sz"}[random.IntN(3)])
+		period, fill := []int{800, 1000, 1250}[random.IntN(3)], 40+10*random.IntN(3)
+		st := story{lamps: make([][]sinterface.Level, len(table.Chambers)), mains: 16 + random.IntN(5)}
+		for i, cell := range table.Aspects[aspect].Patterns[0] {
+			st.lamps[i] = slices.Repeat([]sinterface.Level{sinterface.Dark}, 9000)
+			for k := range st.lamps[i] {
+				if cell.State == logic.On || cell.State == logic.Flashing && k%period < period*fill/100 {
+					st.lamps[i][k] = sinterface.Lit
+				}
+			}
+		}
+		at, length, to := 3500+random.IntN(1250), min(60, 10+random.IntN(80)), sinterface.Level(random.IntN(3))
+		for i, cell := range table.Aspects[aspect].Patterns[0] {
+			for k := at; k < at+length && cell.State != logic.Off; k++ {
+				st.lamps[i][k] = to
+			}
+		}
+		signal, err := logic.New(table, logic.Memory{})
+		require.NoError(t, err)
+		require.Len(t, st.verdicts(signal), 2, "the fallback, and then the aspect for good")
+	})
 }
