@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"slices"
 	"time"
 
 	"github.com/leu/leu/sinterface"
@@ -47,8 +48,8 @@ func newChamber() chamber {
 // step reports whether the lamp took a new level.
 func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, confirm time.Duration) bool {
 	was, since := c.level, c.edge
-	if confirm > 0 && c.deviating && measured == sinterface.Defective && c.edgeDue(c.deviation, now) {
-		confirm += 2 * sinterface.Step // a disturbance may run into the slope of the flasher's edge
+	if confirm > 0 && c.deviating && measured == sinterface.Defective && (c.edgeDue(r, c.deviation) || c.edgeDue(r, now)) {
+		confirm += sinterface.Step // a disturbance may run into the slope of the flasher's edge
 	}
 	movement := c.lamp.step(now, measured, confirm)
 	switch movement {
@@ -57,7 +58,7 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	case disturbed:
 		c.disturb(now)
 		// One that comes just when the flasher is due is a phase, cut to a stub by a change of aspect.
-		if c.moved == c.edge && c.edgeDue(c.deviation, c.deviation) {
+		if c.moved == c.edge && c.edgeDue(r, c.deviation) {
 			c.moved = c.deviation
 		}
 	}
@@ -76,13 +77,11 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	return movement == moved
 }
 
-// edgeDue reports whether a flashing lamp, going on as it did last, would have an edge about some time.
-func (c *chamber) edgeDue(from, to time.Duration) bool {
-	due := c.edge + c.flasher.last().dark
-	if c.level == sinterface.Lit {
-		due = c.edge + c.flasher.last().lit
-	}
-	return c.state == Flashing && from-allowance <= due && due <= to+allowance
+// edgeDue reports whether an edge at a time would end a valid phase of a flashing lamp.
+func (c *chamber) edgeDue(r *rules, at time.Duration) bool {
+	return c.state == Flashing && slices.ContainsFunc(r.Flashes, func(f Flash) bool {
+		return f.shortestPhase()-allowance <= at-c.edge && at-c.edge <= f.longestPhase()+allowance
+	})
 }
 
 // endPhase judges the phase that an edge has just ended.

@@ -8,7 +8,7 @@
 //	level    dark, lit or defective, at every step
 //	lamp     the level without its disturbances                lamp.go
 //	chamber  ON, OFF, FLASH or FAULTY                          chamber.go, flash.go
-//	change   the aspects still possible, and the proof of one  change.go
+//	change   the aspects still possible, and the proof of one  change.go, evidence.go, stray.go
 //	verdict  the aspect whose telegram is sent                 signal.go, automaton.go
 //
 // and by four rules:

@@ -90,7 +90,7 @@ const spoilt = 7
 
 // A flasher times a lamp's phases. Each edge ends a period, so periods overlap by a phase.
 type flasher struct {
-	periods [3]period // the newest first
+	periods [4]period // the newest first
 	invalid int       // how many in a row
 }
 
@@ -100,7 +100,7 @@ func (f *flasher) last() period { return f.periods[0] }
 // A change of aspect cuts phases short, so an invalid period is not enough: it must repeat.
 func (f *flasher) phase(r *rules, lit bool, from, to time.Duration) (faulty bool) {
 	p := f.last().then(lit, from, to)
-	f.periods = [3]period{p, f.periods[0], f.periods[1]}
+	f.periods = [4]period{p, f.periods[0], f.periods[1], f.periods[2]}
 	if !p.whole() || r.valid(p) {
 		f.invalid = 0
 		return false
@@ -108,7 +108,8 @@ func (f *flasher) phase(r *rules, lit bool, from, to time.Duration) (faulty bool
 	if f.invalid++; max(p.lit, p.dark) > r.steadyProof {
 		f.invalid = 0
 	}
+	// None of the four phases may belong to a valid period: a change between two rates can make the rest.
 	before := f.periods[2]
-	repeats := before.whole() && !r.valid(before) && p.resembles(before) && !r.ordinary(p)
+	repeats := before.whole() && !r.valid(before) && !r.valid(f.periods[3]) && p.resembles(before) && !r.ordinary(p)
 	return repeats || f.invalid > spoilt
 }

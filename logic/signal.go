@@ -140,7 +140,8 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 
 	// Rule 2: only proof permits.
 	case c.proved != None:
-		if now-s.faultTill > c.Timing.Recovery && !s.believes(c.proved) {
+		// A proof from before or during the recovery must still hold.
+		if !s.believes(c.proved) && now-s.faultTill > c.Timing.Recovery && c.proof(now) == c.proved {
 			s.verdict = Verdict{c.proved, s.reason(Proved)}
 		}
 

@@ -3,6 +3,7 @@ package logic
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 	"time"
 )
@@ -109,6 +110,12 @@ type row struct {
 type lamps uint64
 
 func (l lamps) has(chamber int) bool { return l>>chamber&1 == 1 }
+
+func (l lamps) all(yield func(chamber int) bool) {
+	for l != 0 && yield(bits.TrailingZeros64(uint64(l))) {
+		l &= l - 1
+	}
+}
 
 // shows reports whether the row, at some moment of its flashing, has just these lamps lit.
 func (r *row) shows(lit lamps) bool { return lit&^r.flashing == r.steady }

@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -130,9 +131,11 @@ func (p *planner) setup(flasher, relays, mains int) scenario.Setup {
 	s.Rate = []float64{1000, 1000, 1280, 2000}[p.random.IntN(4)]
 	s.Mains = p.mains[mains%mainsCorners]
 	s.Relays.Order, s.Relays.Spread = emulator.Order(relays%relayCorners), p.signal.Timing.Changeover
-	phase := float64(p.random.IntN(1000)) / 1000
+	// A signal has one flasher, so its rates began together, so many seconds ago.
+	ago := float64(p.random.IntN(20_000)) / 1000
 	for _, f := range p.signal.Flashes {
-		s.Flashers = append(s.Flashers, emulator.Flasher{Hertz: []float64{f.MinHertz, f.MaxHertz}[flasher%2], Fill: []float64{f.MinFill, f.MaxFill}[flasher/2%2], Phase: phase})
+		hertz := []float64{f.MinHertz, f.MaxHertz}[flasher%2]
+		s.Flashers = append(s.Flashers, emulator.Flasher{Hertz: hertz, Fill: []float64{f.MinFill, f.MaxFill}[flasher/2%2], Phase: math.Round(1000*math.Mod(ago*hertz, 1)) / 1000})
 	}
 	return s
 }

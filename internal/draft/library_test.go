@@ -3,8 +3,6 @@ package draft_test
 import (
 	"bytes"
 	"io/fs"
-	"os"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -36,17 +34,6 @@ func library(t *testing.T) map[string][]byte {
 	return texts
 }
 
-// Whole campaigns take a minute, so without WHOLE_CAMPAIGN so many cases are taken, evenly spread.
-const sample = 150
-
-// The encoder fails these cases, as docs/rule-books.md says. The whole campaign runs them, and the sample does not.
-var failing = map[string][]string{
-	"gb-four-aspect": {"Flashing double yellow: welded-relay at lower_yellow"},
-	"nl-main":        {"Flashing yellow: welded-relay at number_8"},
-	"cz-main": {"Expect 100 to Expect 40", "Expect 80 to Expect 100", "Expect 60: welded-relay at lower_yellow",
-		"60 and expect 60: blown-fuse at yellow_bar", "40 and expect 40: welded-relay at yellow_bar"},
-}
-
 func TestLibraryPassesCheckAndCampaign(t *testing.T) {
 	for name, text := range library(t) {
 		t.Run(name, func(t *testing.T) {
@@ -54,12 +41,6 @@ func TestLibraryPassesCheckAndCampaign(t *testing.T) {
 			require.NoError(t, err)
 			cases, err := campaign.Plan(config, nil, 1, 1)
 			require.NoError(t, err)
-			if all := cases; os.Getenv("WHOLE_CAMPAIGN") == "" && len(all) > sample {
-				all, cases = slices.DeleteFunc(all, func(c campaign.Case) bool { return slices.Contains(failing[name], c.What) }), nil
-				for i := range sample {
-					cases = append(cases, all[i*len(all)/sample])
-				}
-			}
 			report, err := campaign.Run(t.Context(), cases, func() {})
 			require.NoError(t, err)
 			assert.Positive(t, report.Cases)

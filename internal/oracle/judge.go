@@ -28,6 +28,7 @@ type judge struct {
 	mayRecover, mustRecover   bool          // the last stretch was a fault
 	believedBy                time.Duration // when recovery from the last fault ends at the latest
 	distrustTill              time.Duration // and at the earliest
+	unfinished                time.Duration // how much of the last fault's end may have shown nothing
 }
 
 const forever = time.Duration(1 << 62)
@@ -38,12 +39,12 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 		j.believedBy = s.Settled + j.signal.Timing.Recovery + j.inrush + j.ProofTime(slowest(s.Lamps))
 	}
 	if j.mustRecover {
-		j.distrustTill = s.From + j.signal.Timing.Recovery
+		j.distrustTill = s.From + j.signal.Timing.Recovery - j.unfinished
 	}
 	j.allow(s.From, j.distrustTill, Unsafe, "before the lamps have been sound for the recovery time", j.stops)
 	// Only an aspect that lasts until its proof shows that a fault has gone.
 	reached := j.reached
-	j.reached, j.mustRecover = nil, false
+	j.reached, j.mustRecover, j.unfinished = nil, false, 0
 	j.mayRecover = j.mayRecover && until < j.believedBy-j.signal.Timing.Recovery
 
 	// Aspects that come and go at the pace of a flasher cannot be told from a stray flashing, or from a stray lamp beside one.
@@ -75,6 +76,8 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 		j.badFlasher(s, p)
 	case j.lightsAStopLamp(j.before, p):
 		j.fault(s, "a stop lamp lights", j.atOnce())
+	case slowest(s.Lamps) > 0 && len(j.lookalikes(p.frozen(steady))) > 0 && len(j.lookalikes(p.frozen(dark))) > 0:
+		j.strayFlashing(s, p)
 	case len(j.lookalikes(p)) > 0:
 		j.fault(s, "no aspect, but it could be a flash phase", j.afterAPhase())
 	default:
@@ -176,6 +179,30 @@ func (j *judge) fault(s Stretch, event string, deadline time.Duration) {
 	j.mayRecover, j.mustRecover = true, due <= j.until
 }
 
+// strayFlashing judges lamps that are no aspect's, although each of their phases looks like one. Until whole
+// periods have given that away, as they would a bad flasher, the telegram must be safe for all that the phases suggest.
+func (j *judge) strayFlashing(s Stretch, p picture) {
+	restricted := s.Settled + max(j.afterAPhase(), seconds(1/slowest(s.Lamps))+j.whenSettled())
+	due := s.Settled + 3*seconds(1/slowest(s.Lamps)) + 500*ms
+	var suggested set
+	for earlier := range j.carried {
+		safe := j.safe[earlier]
+		for _, aspect := range j.lookalikes(p.frozen(steady)).with(j.lookalikes(p.frozen(dark))...) {
+			safe = safe.common(j.safe[aspect])
+		}
+		suggested = suggested.with(safe[0])
+	}
+	if len(suggested) == len(suggested.common(j.stops)) {
+		j.fault(s, "no aspect, but it could be a flash phase", j.afterAPhase())
+		return
+	}
+	j.expire(func(int) time.Duration { return restricted })
+	for _, aspect := range suggested {
+		j.carried[aspect] = due
+	}
+	j.fault(s, "no aspect, but each phase looks like one", due-s.Settled)
+}
+
 // unclear: the encoder may believe one of some aspects, or find a fault.
 func (j *judge) unclear(s Stretch, aspects set) {
 	var own set
@@ -200,6 +227,8 @@ func (j *judge) badFlasher(s Stretch, p picture) {
 	}
 	due := 3*seconds(1/slowest(s.Lamps)) + 500*ms
 	if len(looks) == 0 {
+		// A phase tells against the flasher only once it is over, and the encoder waits for a valid one at most.
+		j.unfinished = max(0, seconds(1/slowest(s.Lamps))-j.longestPhase)
 		j.fault(s, "the flasher is out of its limits", due)
 		return
 	}
