@@ -25,6 +25,7 @@ contents:
   - {src: packaging/60-leu.rules, dst: /usr/lib/udev/rules.d/60-leu.rules}
   - {src: packaging/alerts.yaml, dst: /usr/share/leu/alerts.yaml}
   - {src: configs/*.yaml, dst: /usr/share/leu/configs/}
+  - {src: scenarios/*.yaml, dst: /usr/share/leu/scenarios/}
   - {src: docs/*.md, dst: /usr/share/doc/leu/}
   - {src: dist/stage/copyright, dst: /usr/share/doc/leu/copyright}
   - {src: dist/stage/man/*.gz, dst: /usr/share/man/man1/}

@@ -13,6 +13,7 @@ var timingRules = []Rule{
 	{"timing", site.Error, "timing that cannot tell a disturbance from a flash phase", eachSignal(timing)},
 	{"flash-rates-overlap", site.Error, "two flash rates that one lamp could have at once", eachSignal(flashRatesOverlap)},
 	{"flash-phases-alike", site.Warning, "a slower flash rate whose phases can pass for those of a faster one", eachSignal(flashPhasesAlike)},
+	{"inrush-hides-overcurrent", site.Warning, "a flashing lamp whose lit phase can be so short that too high a current passes for its inrush", eachSignal(inrushHidesOvercurrent)},
 	{"reaction-time", site.Note, "the worst reaction time, and the distance run in it at line speed", eachSignal(reactionTime)},
 }
 
@@ -62,6 +63,16 @@ func flashPhasesAlike(p *pass, s *site.Signal) {
 				p.report(slow.Line, "narrow their limits, or lower disturbance_ms", "signal %s: a phase of %s can be %d ms, and up to %d ms pass for %s, so a change from %[5]s to %[2]s can take longer than the worst reaction time",
 					s.Name, slow.Name, shortestPhase(slow.Flash).Milliseconds(), explained.Milliseconds(), fast.Name)
 			}
+		}
+	}
+}
+
+func inrushHidesOvercurrent(p *pass, s *site.Signal) {
+	inrush := p.Inrush(s)
+	for _, f := range s.Flashes {
+		if lit := seconds(f.MinFill / f.MaxHertz); sound(f.Flash) && inrush > 0 && lit <= inrush+s.Timing.Disturbance {
+			p.report(f.Line, "shorten inrush_ms if the lamps allow it; 'leu calibrate' measures it",
+				"signal %s: a lit phase can be as short as %d ms, so a short circuit in a flashing lamp can pass for its inrush of %d ms", s.Name, lit.Milliseconds(), inrush.Milliseconds())
 		}
 	}
 }
