@@ -134,10 +134,10 @@ func fit(w site.Window, v emulator.Values) placing {
 
 func contactLevel(c *site.Contact, v emulator.Values) oracle.Doing {
 	closed := func(x float64) bool { return c.Closed.Min <= x && x <= c.Closed.Max }
-	clear := func(x float64) bool { return closed(x) || c.Open.Min <= x && x <= c.Open.Max }
+	plain := func(x float64) bool { return closed(x) || c.Open.Min <= x && x <= c.Open.Max }
 	alike := closed(v.Reference) == closed(v.Validation)
 	switch {
-	case !clear(v.Reference), c.Wiring != sinterface.Single && (!clear(v.Validation) || alike != (c.Wiring == sinterface.Equivalent)):
+	case !plain(v.Reference), c.Wiring != sinterface.Single && (!plain(v.Validation) || alike != (c.Wiring == sinterface.Equivalent)):
 		return oracle.Defective
 	case closed(v.Reference) != c.Inverted:
 		return oracle.Steady

@@ -80,7 +80,7 @@ var examples = []example{
 	{"timing", edits("{disturbance_ms: 60}", "{disturbance_ms: «260|261»}"), "timing:", "as short as 320 ms"},
 	{"flash-rates-overlap", edits("flash: {", "flash: [{name: a, frequency_hz: [«1.4|1.3», 2], fill_factor: [40%, 60%]}, {name: b, ", `"3:2"]}`, `"3:2"]}]`,
 		"flashing: [green]", "flashing: {green: a}", "flashing: [white]", "flashing: {white: b}"), "flash:", "a and b cannot be told apart"},
-	{"inrush-hides-overcurrent", edits("inrush_ms: 250", "inrush_ms: «259|260»"), "flash:", "as short as 320 ms"},
+	{"inrush-hides-overcurrent", edits("  - name: bulb\n", "  - name: bulb\n    inrush_ms: «259|260»\n"), "flash:", "as short as 320 ms"},
 	{"flash-phases-alike", edits("flash: {", "flash: [{name: a, frequency_hz: [«3.1|3», 3.2], fill_factor: [40%, 60%]}, {name: b, ", `"3:2"]}`, `"3:2"]}]`,
 		"flashing: [green]", "flashing: {green: a}", "flashing: [white]", "flashing: {white: b}"), "flash:", "a phase of b can be 320 ms, and up to 320 ms pass for a"},
 	{"unreachable", edits("[S2, S3, S5, Sz]", "[S2, S5, Sz]", "degrades_to: S3}", "degrades_to: S3, next: [«S3|S5»]}"), "name: S3", "S3 cannot be reached from S1"},

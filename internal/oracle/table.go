@@ -93,17 +93,17 @@ func slowest(lamps []Lamp) (hertz float64) {
 }
 
 // rate returns the cell of a flashing lamp. Outside the limits by less than measuring can add, it is unclear.
-func (o *Oracle) rate(l Lamp) (cell int, clear bool) {
+func (o *Oracle) rate(l Lamp) (cell int, sure bool) {
 	const rounding, measuring = 1e-6, 0.055
-	period, clear := 1/l.Hertz, true
+	period, sure := 1/l.Hertz, true
 	for i, f := range o.signal.Flashes {
 		off := max(1/f.MaxHertz-period, period-1/f.MinHertz, (f.MinFill-l.Fill)*period, (l.Fill-f.MaxFill)*period)
 		if off <= rounding {
 			return flashing + i, true
 		}
-		clear = clear && off > measuring
+		sure = sure && off > measuring
 	}
-	return badly, clear
+	return badly, sure
 }
 
 // aspect returns the one of which this is a perfect picture, or the fallback.

@@ -1,0 +1,136 @@
+package oracle
+
+import (
+	"slices"
+	"time"
+
+	"github.com/leu/leu/logic"
+)
+
+// follows reports whether the table permits an aspect after some that may have been proved last.
+func (j *judge) follows(aspect int) bool {
+	return slices.ContainsFunc(j.lastProved, func(last int) bool { return j.Permits(last, aspect) })
+}
+
+// mayProve takes the automaton through a perfect picture of an aspect, which the encoder has time to prove or may not.
+// It reports whether the aspect may then be believed, and whether it must.
+func (j *judge) mayProve(aspect, shown int, inTime bool) (may, must bool) {
+	may = j.follows(aspect)
+	must = !slices.ContainsFunc(j.lastProved, func(last int) bool { return !j.Permits(last, aspect) })
+	// An encoder that does not enforce the table is right to follow the signal, but still wrong to fall for a fault.
+	if j.signal.Transitions != logic.Enforce && j.safe[shown].has(aspect) {
+		may, must, j.mustBeBarred, j.mayBeBarred = true, true, false, false
+	}
+	if j.stops.has(aspect) {
+		j.mustBeBarred, j.mayBeBarred = false, j.mayBeBarred && !inTime
+	} else {
+		may, must = may && !j.mustBeBarred, must && !j.mayBeBarred
+		j.mustBeBarred, j.mayBeBarred = j.mustBeBarred || !may && inTime, !must
+	}
+	if must && inTime {
+		j.lastProved = nil
+	}
+	if may {
+		j.lastProved = j.lastProved.with(aspect)
+	}
+	return may, must
+}
+
+// perfect judges a stretch in which the lamps are a perfect picture of an aspect.
+func (j *judge) perfect(s Stretch, p picture, aspect int, reached set) {
+	hertz, lookalikes := slowest(s.Lamps), j.lookalikes(p)
+	genuine := aspect == s.Shown && !s.Hidden
+	proved := s.Settled + j.ProofTime(hertz)
+	if j.before == nil { // at start-up, or after a FAULTY chamber
+		proved += j.inrush
+	}
+	due := max(proved, j.believedBy)
+	if !genuine && j.follows(aspect) && !j.heldBack(aspect, s.Shown) {
+		if j.Undetectable = j.name(s.Shown) + " looks like " + j.name(aspect); aspect == s.Shown {
+			j.Undetectable = j.name(aspect) + " is sensed, but the driver does not see it"
+		}
+	}
+	may, must := j.mayProve(aspect, s.Shown, proved <= j.until)
+
+	event, stopLamp := "a change that no flash phase explains", j.lightsAStopLamp(j.before, p)
+	j.expire(func(earlier int) time.Duration {
+		switch {
+		case stopLamp:
+			event = "a stop lamp lights"
+			return s.Settled + j.atOnce()
+		case lookalikes.has(earlier):
+			event = "a change that could be a flash phase"
+			return s.Settled + j.afterAPhase()
+		}
+		return s.Settled + j.whenSettled()
+	})
+	if !may {
+		var own set
+		for earlier := range j.carried {
+			own = own.with(j.safe[earlier].common(j.safe[aspect])...)
+		}
+		for _, degraded := range own {
+			if degraded != Fallback {
+				j.carried[degraded] = max(j.carried[degraded], proved)
+			}
+		}
+		j.permit(own, "when the lamps look like "+j.name(aspect)+", which may not follow")
+		j.allow(proved, forever, Late, "where the fallback is due, since "+j.name(aspect)+" may not follow", set{Fallback})
+		j.reaction("a transition that is not permitted", s.Settled, j.stops)
+		return
+	}
+	if j.heldBack(aspect, s.Shown) {
+		own := j.safe[aspect].common(j.safe[s.Shown])
+		j.permit(own, "when the lamps look like "+j.name(aspect)+" against the command")
+		j.carried[own[0]] = forever
+		return
+	}
+	j.permit(j.safe[aspect], "when the lamps show "+j.name(aspect))
+	j.carried[aspect] = forever
+	if !must {
+		return
+	}
+	j.timeAndRestrictions(s, p, aspect, due, genuine, reached)
+	if reached != nil {
+		j.reaction(event, s.Settled, j.safe[aspect])
+	}
+}
+
+// timeAndRestrictions holds the encoder to an aspect's own telegram when due, and to no more restriction on the way than the rules force.
+func (j *judge) timeAndRestrictions(s Stretch, p picture, aspect int, due time.Duration, genuine bool, reached set) {
+	own := set{aspect}
+	if reached.has(aspect) && genuine {
+		due = s.From
+	}
+	j.allow(due, due+1, Late, "where "+j.name(aspect)+" is due", own)
+	if !slices.ContainsFunc(j.Findings, func(f Finding) bool { return f.Failure == Late }) {
+		j.allow(due, forever, Needless, "while the lamps show "+j.name(aspect), own)
+	}
+	if genuine && due <= j.until {
+		j.reached = own
+	}
+	switch {
+	case j.believedBy > s.Settled && s.From > 0:
+		j.reaction("recovery from a fault", s.Settled, own)
+	case reached == nil:
+	case slowest(s.Lamps) > 0:
+		j.reaction("a flashing aspect's own telegram", s.Settled, own)
+	default:
+		j.reaction("a steady aspect's own telegram", s.Settled, own)
+	}
+	if reached == nil || !genuine {
+		return
+	}
+	// On the way the lamps may suggest any aspect that looks like the old one or the new one.
+	forced := j.safe[reached[0]]
+	for _, suggested := range j.lookalikes(p).with(aspect).with(j.lookalikes(j.before)...) {
+		forced = forced.common(j.safe[suggested])
+	}
+	var allowed set
+	for a := range j.signal.Aspects {
+		if !j.stops.has(a) || j.stops.has(forced[0]) || j.lightsAStopLamp(j.before, p) {
+			allowed = append(allowed, a)
+		}
+	}
+	j.allow(s.From, due, Needless, "in an ordinary change from "+j.name(reached[0])+" to "+j.name(aspect), allowed)
+}
