@@ -10,6 +10,8 @@ import (
 // A balise is a switched balise's table, and what it is being sent.
 type balise struct {
 	telegrams.Balise
+	configured telegrams.Balise // as it is without a replacement
+
 	signal   int  // its own
 	readBack int  // the state of the input that says whether its output works, or -1
 	failed   bool // its output device says that it does not
@@ -25,7 +27,7 @@ func (e *Encoder) addBalises(s *site.Site) error {
 		return err
 	}
 	for i, table := range tables {
-		e.balises = append(e.balises, balise{Balise: table, readBack: -1, sent: table.Fallback, reason: Reason{kind: fromLogic}})
+		e.balises = append(e.balises, balise{Balise: table, configured: table, readBack: -1, sent: table.Fallback, reason: Reason{kind: fromLogic}})
 		e.emit(Event{Kind: TelegramEvent, Balise: table.Name, Telegram: table.Fallback, Reason: e.balises[i].reason})
 		for _, choice := range table.Choices {
 			for _, condition := range choice.When {

@@ -36,6 +36,9 @@ type Options struct {
 	// Memory is that of the encoder which this one replaces: see [Encoder.Memory].
 	Memory map[string]logic.Memory
 
+	// Replacements apply from the start, as if given to [Encoder.Replace].
+	Replacements []Replacement
+
 	// Observe, if set, sees every step's readings: one for each chamber, signal
 	// after signal, and then one for each input. They are valid during the call.
 	Observe func(now time.Duration, readings []sinterface.Reading)
@@ -94,6 +97,9 @@ func NewEncoder(config *configs.Config, rate float64, opts Options) (*Encoder, e
 		return nil, err
 	}
 	if err := e.addBalises(s); err != nil {
+		return nil, err
+	}
+	if err := e.beginWith(opts.Replacements); err != nil {
 		return nil, err
 	}
 	return e, nil

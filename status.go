@@ -53,6 +53,7 @@ type BaliseStatus struct {
 	Name     string
 	Telegram *telegrams.Telegram
 	Reason   Reason
+	Fallback *telegrams.Telegram // what it would be sent in doubt
 }
 
 // Status returns a snapshot. Unlike [Encoder.Feed], it allocates.
@@ -65,7 +66,7 @@ func (e *Encoder) Status() Status {
 		status.Inputs = append(status.Inputs, InputStatus{in.Name, in.position(e.states[in.state])})
 	}
 	for _, b := range e.balises {
-		status.Balises = append(status.Balises, BaliseStatus{b.Name, b.sent, b.reason})
+		status.Balises = append(status.Balises, BaliseStatus{b.Name, b.sent, b.reason, b.Fallback})
 	}
 	return status
 }

@@ -10,14 +10,19 @@ import (
 func (e *Encoder) Telegrams() iter.Seq[*telegrams.Telegram] {
 	return func(yield func(*telegrams.Telegram) bool) {
 		for _, b := range e.balises {
-			if !yield(b.Fallback) {
+			replaced := b.Fallback != b.configured.Fallback || len(b.Choices) > 0 && b.Choices[0].Telegram != b.configured.Choices[0].Telegram
+			if !yieldTable(b.Balise, yield) || replaced && !yieldTable(b.configured, yield) {
 				return
-			}
-			for _, choice := range b.Choices {
-				if !yield(choice.Telegram) {
-					return
-				}
 			}
 		}
 	}
+}
+
+func yieldTable(table telegrams.Balise, yield func(*telegrams.Telegram) bool) bool {
+	for _, choice := range table.Choices {
+		if !yield(choice.Telegram) {
+			return false
+		}
+	}
+	return yield(table.Fallback)
 }

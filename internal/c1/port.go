@@ -62,9 +62,12 @@ func (p *Port) Confirm() { p.confirmed.Store(int64(p.clock.Now())) }
 func (p *Port) Pulse() { p.pulsed.Store(true) }
 
 // Advancing reports whether the device is taking the stream.
-func (p *Port) Advancing() bool {
+func (p *Port) Advancing() bool { return p.TookWithin(2 * Lease) }
+
+// TookWithin reports whether a stream runs, and its device has lately taken a part of it.
+func (p *Port) TookWithin(d time.Duration) bool {
 	written := p.written.Load()
-	return written >= 0 && p.clock.Now()-time.Duration(written) < 2*Lease
+	return written >= 0 && p.clock.Now()-time.Duration(written) < d
 }
 
 // Send streams half-cells to a device, which sets the pace, until the context

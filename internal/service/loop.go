@@ -30,6 +30,7 @@ type loop struct {
 	*Service
 	*setup
 	tally
+	orders
 
 	arrivals chan arrival
 	spare    chan adc.Block
@@ -46,7 +47,7 @@ type loop struct {
 
 func newLoop(s *Service) *loop {
 	return &loop{
-		Service: s, tally: newTally(), pace: pace{unhurried: s.opts.Source.Unhurried},
+		Service: s, tally: newTally(), orders: newOrders(), pace: pace{unhurried: s.opts.Source.Unhurried},
 		arrivals: make(chan arrival, spareBlocks), spare: make(chan adc.Block, spareBlocks+2),
 		sent: map[string]*telegrams.Telegram{}, believed: map[string]bool{},
 	}
@@ -107,6 +108,7 @@ func (l *loop) receive(a arrival) error {
 			l.stall(maxLag)
 		}
 	default:
+		l.watchOutputs()
 		l.take(a.block)
 		l.send()
 		l.delays.observe(l.clock.Now() - a.at)
@@ -153,6 +155,7 @@ func (l *loop) observe(now time.Duration, readings []sinterface.Reading) {
 
 // catchUp tells the encoder of the time that has passed without samples.
 func (l *loop) catchUp() {
+	l.watchOutputs()
 	now := l.clock.Now()
 	switch lag := l.pace.lagAt(now); {
 	case l.pace.stalled || !l.sampled:
@@ -207,6 +210,10 @@ func (l *loop) handle(events []leu.Event) {
 				l.fell(now, e)
 			}
 			l.believed[e.Signal] = e.Aspect != ""
+		case leu.InputEvent:
+			if e.Position == "" && l.tape != nil {
+				l.tape.Mark(now, fmt.Sprintf("at t = %.3f, %s", e.Time.Seconds(), e.Reason))
+			}
 		}
 		l.remember(now, e)
 		if l.opts.Print != nil {
@@ -219,9 +226,10 @@ func (l *loop) handle(events []leu.Event) {
 	l.changed = true
 }
 
+// fell makes no recording of a withdrawn command, which the samples would not show.
 func (l *loop) fell(now time.Time, e leu.Event) {
 	l.fallbacks[e.Signal]++
-	if l.tape != nil {
+	if l.tape != nil && !l.withdrawing {
 		l.tape.Mark(now, fmt.Sprintf("signal %s fell to the fallback at t = %.3f: %s", e.Signal, e.Time.Seconds(), e.Reason))
 	}
 }

@@ -30,6 +30,7 @@ type output struct {
 	port     *c1.Port
 	opened   io.WriteCloser // at the start, until it is driven
 	failures atomic.Int64
+	failed   bool // as the loop has told the encoder
 }
 
 func newOutput(o Output, c clock) *output {

@@ -34,6 +34,11 @@ type Options struct {
 	Source  Source // needed if the configuration has channels
 	Outputs []Output
 
+	Emulation *Emulation // in place of a Source
+
+	// Restrictions is a file of speed restrictions, which is followed. RestrictionsCopy keeps them for a start without it.
+	Restrictions, RestrictionsCopy string
+
 	// Renew is applied to every new encoder: at the start, on a reload, and when
 	// the source's rate becomes known. It restores what [Service.Apply] told the last one.
 	Renew Input
@@ -73,6 +78,9 @@ type Service struct {
 	loop    *loop
 	outputs []*output
 
+	keeper    *keeper
+	emulation *emulation // may be nil
+
 	requests chan func()
 	stopped  chan struct{}
 	broken   atomic.Bool
@@ -107,7 +115,17 @@ func New(opts Options) (*Service, error) {
 	for _, o := range opts.Outputs {
 		s.outputs = append(s.outputs, newOutput(o, s.clock))
 	}
-	first, err := s.loop.prepare(opts.Config, nil)
+	if err := opts.Config.Err(); err != nil {
+		return nil, err
+	}
+	if opts.Emulation != nil {
+		s.emulation = s.emulate(*opts.Emulation)
+	}
+	s.keeper = &keeper{Service: s, file: opts.Restrictions, copy: opts.RestrictionsCopy}
+	if err := s.keeper.start(opts.Config); err != nil {
+		return nil, err
+	}
+	first, err := s.loop.prepare(opts.Config, s.keeper.inForce.plan, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -137,6 +155,11 @@ func (s *Service) Run(ctx context.Context) error {
 	devices.Go(func() { s.supervise(running) })
 	if s.opts.Source.Open != nil {
 		devices.Go(func() { s.read(running) })
+	} else if s.emulation != nil {
+		devices.Go(func() { s.emulation.play(running) })
+	}
+	if s.opts.Restrictions != "" {
+		devices.Go(func() { s.keeper.watch(running) })
 	}
 	var journalErr error
 	printed, logged, recorded := start(s.print), start(s.log), start(s.record)
@@ -230,7 +253,7 @@ func (s *Service) Apply(input Input) error {
 func (s *Service) Reload(load func() (*configs.Config, error)) error {
 	config, err := load()
 	if err == nil {
-		err = s.inLoop(func() error { return s.loop.reload(config) })
+		err = s.keeper.reload(config)
 	}
 	if err != nil {
 		s.report(note{Event: "refused", Reason: "the configuration stays as it was: " + err.Error()})

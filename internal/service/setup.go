@@ -13,6 +13,7 @@ import (
 	"github.com/leu/leu/internal/recorder"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/tsr"
 	"github.com/leu/leu/telegrams"
 )
 
@@ -23,6 +24,7 @@ const assumedRate = 1000
 type setup struct {
 	config      *configs.Config
 	fingerprint string
+	plan        *tsr.Plan   // nil without a file of speed restrictions
 	sampled     bool        // the configuration has channels
 	format      *adc.Format // nil until the source has opened
 	rate        float64
@@ -38,15 +40,18 @@ type setup struct {
 }
 
 // prepare makes a setup, and changes nothing.
-func (l *loop) prepare(config *configs.Config, format *adc.Format) (*setup, error) {
+func (l *loop) prepare(config *configs.Config, plan *tsr.Plan, format *adc.Format) (*setup, error) {
 	if err := config.Err(); err != nil {
 		return nil, err
 	}
-	s := &setup{config: config, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
+	s := &setup{config: config, plan: plan, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
 	if s.sampled != (l.opts.Source.Open != nil) {
 		return nil, errors.New("a configuration with channels needs a source, and one without takes none")
 	}
 	opts := leu.Options{Observe: l.observe}
+	if plan != nil {
+		opts.Replacements = plan.Replacements
+	}
 	if l.setup != nil {
 		opts.Memory = l.encoder.Memory()
 	}
@@ -59,9 +64,7 @@ func (l *loop) prepare(config *configs.Config, format *adc.Format) (*setup, erro
 	if s.encoder, err = leu.NewEncoder(config, s.rate, opts); err != nil {
 		return nil, err
 	}
-	for _, b := range s.encoder.Status().Balises {
-		s.fallback[b.Name] = b.Telegram
-	}
+	s.findFallbacks()
 	for _, o := range l.outputs {
 		if s.fallback[o.Balise] == nil {
 			return nil, fmt.Errorf("the configuration switches no balise %s; %s", o.Balise, suggest.Remedy(o.Balise, slices.Sorted(maps.Keys(s.fallback))))
@@ -75,6 +78,12 @@ func (l *loop) prepare(config *configs.Config, format *adc.Format) (*setup, erro
 	}
 	s.fingerprint = config.Fingerprint()
 	return s, nil
+}
+
+func (s *setup) findFallbacks() {
+	for _, b := range s.encoder.Status().Balises {
+		s.fallback[b.Name] = b.Fallback
+	}
 }
 
 func (s *setup) selectFrom(format *adc.Format) error {
@@ -114,6 +123,7 @@ func (l *loop) install(s *setup) {
 	clear(l.believed)
 	l.followLamps(site.Of(s.config))
 	l.handle(s.encoder.Feed(nil))
+	l.restoreOrders()
 	if l.opts.Renew != nil {
 		l.handle(l.opts.Renew(s.encoder))
 	}
@@ -131,15 +141,15 @@ func (l *loop) attach(format *adc.Format) error {
 	if l.format != nil && format.Rate == l.rate {
 		return l.selectFrom(format)
 	}
-	s, err := l.prepare(l.config, format)
+	s, err := l.prepare(l.config, l.plan, format)
 	if err == nil {
 		l.install(s)
 	}
 	return err
 }
 
-func (l *loop) reload(config *configs.Config) error {
-	s, err := l.prepare(config, l.format)
+func (l *loop) reload(config *configs.Config, plan *tsr.Plan) error {
+	s, err := l.prepare(config, plan, l.format)
 	switch {
 	case err != nil:
 		return err

@@ -11,6 +11,7 @@ import (
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/journal"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/tsr"
 	"github.com/leu/leu/sinterface"
 )
 
@@ -32,6 +33,7 @@ type Snapshot struct {
 	Config         *configs.Config
 	Fingerprint    string
 	Sampling       Sampling
+	Restrictions   *tsr.Plan // nil without a file of them
 
 	Recent    []Record // the latest events, oldest first
 	Lamps     map[journal.Lamp]Lamp
@@ -191,7 +193,7 @@ func (t *tally) remember(now time.Time, e leu.Event) {
 func (l *loop) publish() {
 	s := &Snapshot{
 		Status: l.encoder.Status(), Started: l.clock.start, Taken: time.Now(), Config: l.config, Fingerprint: l.fingerprint,
-		Sampling: OnTime, Recent: slices.Clip(l.recent), Fallbacks: maps.Clone(l.fallbacks),
+		Sampling: OnTime, Restrictions: l.plan, Recent: slices.Clip(l.recent), Fallbacks: maps.Clone(l.fallbacks),
 		Lamps:   make(map[journal.Lamp]Lamp, len(l.lamps)),
 		Samples: l.samples, Lost: l.lost, Stalls: l.stalls, Delays: l.delays,
 	}

@@ -14,6 +14,8 @@ import (
 type note struct {
 	T           float64 `json:"t"`
 	Event       string  `json:"event"`
+	Signal      string  `json:"signal,omitempty"`
+	Aspect      string  `json:"aspect,omitempty"`
 	Balise      string  `json:"balise,omitempty"`
 	Fingerprint string  `json:"fingerprint,omitempty"`
 	File        string  `json:"file,omitempty"`
@@ -36,7 +38,7 @@ func (s *Service) Logf(format string, args ...any) {
 
 // report logs and journals n, at the time of the latest snapshot unless it has its own.
 func (s *Service) report(n note) {
-	line := strings.Join(strings.Fields(n.Event+" "+n.Balise+" "+n.File), " ") + ": " + n.Reason
+	line := strings.Join(strings.Fields(n.Event+" "+n.Signal+" "+n.Balise+" "+n.File), " ") + ": " + n.Reason
 	if n.Fingerprint != "" {
 		line += ", fingerprint " + n.Fingerprint
 	}
@@ -53,9 +55,12 @@ func (s *Service) tell(n note) {
 	}
 }
 
-func (l *loop) report(n note) {
+func (l *loop) report(n note)  { l.Service.report(l.dated(n)) }
+func (l *loop) journal(n note) { l.tell(l.dated(n)) }
+
+func (l *loop) dated(n note) note {
 	n.T = float64((l.offset + l.encoder.Elapsed()).Microseconds()) / 1e6
-	l.Service.report(n)
+	return n
 }
 
 func (s *Service) log() {
