@@ -48,6 +48,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The stream to balise {{ $labels.balise }} was interrupted"
+      - alert: LEUSpeedRestrictions
+        expr: leu_speed_restrictions_problem == 1 or leu_speed_restriction_fits == 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not send the speed restrictions of its file; see its status"
       - alert: LEUCannotWrite
         expr: increase(leu_write_failures_total[10m]) > 0 or increase(leu_dropped_total[10m]) > 0
         labels: {severity: warning}

@@ -22,6 +22,7 @@ func init() { commands = append(commands, newEmulateCommand) }
 
 type emulateFlags struct {
 	config, format, output string
+	restrictions           string
 	coldStart, faults      bool
 }
 
@@ -40,6 +41,7 @@ status is 1. With -o it writes the samples as a simulated capture instead.`,
 		RunE: f.run,
 	}
 	configFlag(cmd, &f.config)
+	restrictionsFlag(cmd, &f.restrictions)
 	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv, jsonl, or html for an incident report")
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the samples to this `FILE`: .csv, .wav, or COMTRADE as .cfg or .cff")
 	cmd.Flags().BoolVar(&f.coldStart, "cold-start", false, "wait for a proved stop aspect first, as the lineside service does after a start")
@@ -79,12 +81,16 @@ func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
 	if err := checkEventFormat(f.format); err != nil {
 		return err
 	}
+	replacements, err := loadRestrictions(cmd, f.restrictions, config)
+	if err != nil {
+		return err
+	}
 	present := reporting(cmd.OutOrStdout(), config)
 	if !isHTML(f.format) {
 		printer, _ := replay.NewPrinter(cmd.OutOrStdout(), f.format) // the format has been tried
 		present = printing(printer)
 	}
-	encoding := leu.Options{MidStory: !f.coldStart}
+	encoding := leu.Options{MidStory: !f.coldStart, Replacements: replacements}
 	sink := present(incident.Origin{Capture: story.File, How: "simulated, from a scenario"}, &encoding)
 	expected := replay.NewExpectations(story.File, story.Expect)
 	if err := player.Replay(config, encoding, sink, expected); err != nil || expected.Len() == 0 {

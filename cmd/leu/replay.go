@@ -29,6 +29,8 @@ type replayFlags struct {
 	captureFlags
 	config, format, expect string
 	c1                     []string
+	restrictions           string
+	replacements           []leu.Replacement
 	coldStart              bool
 }
 
@@ -50,6 +52,7 @@ Several captures run on all cores, each from a fresh start, and print in the ord
 	}
 	configFlag(cmd, &f.config)
 	f.register(cmd)
+	restrictionsFlag(cmd, &f.restrictions)
 	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv, jsonl, or html for an incident report")
 	cmd.Flags().StringVar(&f.expect, "expect", "",
 		"compare the telegrams with the intervals in this CSV `FILE`, where {} is the capture without its extension; status 1 on a miss")
@@ -71,6 +74,9 @@ func (j *replayJob) name() string { return strings.Join(j.paths, " + ") }
 func (f *replayFlags) run(cmd *cobra.Command, args []string) error {
 	config, err := loadConfig(f.config)
 	if err != nil {
+		return err
+	}
+	if f.replacements, err = loadRestrictions(cmd, f.restrictions, config); err != nil {
 		return err
 	}
 	recordings, err := f.recordings(args)
@@ -132,7 +138,7 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 		return err
 	}
 	defer recording.Close()
-	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true}
+	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true, Replacements: f.replacements}
 	sinks := []replay.Sink{present(incident.Origin{Capture: recording.Name, How: recording.How, First: first}, &encoding), replay.Later(first, &job.summary)}
 	if f.expect != "" {
 		if job.expected, err = replay.LoadExpectations(strings.ReplaceAll(f.expect, "{}", capture.Stem(job.paths[0])), config); err != nil {

@@ -41,7 +41,9 @@ Sources:
   -                         a WAV stream on standard input, as it arrives
   a named pipe              the same, opened again when it ends
   a capture                 played in real time
-  a scenario (.yaml)        emulated in real time
+  a scenario (.yaml)        emulated in real time, with its commands unless SCI is on
+  emulator                  emulated signals that obey the SCI commands
+  (none)                    for a configuration without channels
 
 Each flag is also a variable (LEU_SYNC_LINE) and a key of the settings file
 (sync_line). SIGHUP loads the configuration again, if it has no errors.`,
@@ -77,8 +79,12 @@ func run(cmd *cobra.Command) error {
 	opts := service.Options{
 		Config: config, Print: printer.Take, Log: cmd.ErrOrStderr(), Version: buildVersion(),
 		Journal: set.Journal, JournalBytes: int64(set.JournalMB) * 1e6, Faults: set.Faults, KeepFaults: set.KeepFaults,
+		Restrictions: set.Restrictions, RestrictionsCopy: set.RestrictionsCopy,
 	}
-	if opts.Source, err = liveSource(set, config, func(text string) { svc.Logf("warning: %s", text) }); err != nil {
+	if opts.Emulation, err = liveEmulation(set, config); err == nil && opts.Emulation == nil {
+		opts.Source, err = liveSource(set, config, func(text string) { svc.Logf("warning: %s", text) })
+	}
+	if err != nil {
 		return err
 	}
 	if opts.Outputs, err = liveOutputs(set); err != nil {
@@ -134,6 +140,11 @@ func serve(ctx context.Context, page *web.Page, set settings.Settings) error {
 		svc.Logf("listening at http://%s", listener.Addr())
 		defer page.Serve(listener, token, buildVersion()).Close()
 	}
+	hangUp, err := answerInterlockings(ctx, svc, set)
+	if err != nil {
+		return err
+	}
+	defer hangUp()
 	return svc.Run(ctx)
 }
 

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -18,7 +17,6 @@ import (
 	"github.com/leu/leu/internal/c1"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/polled"
-	"github.com/leu/leu/internal/scenario"
 	"github.com/leu/leu/internal/service"
 	"github.com/leu/leu/internal/settings"
 	"github.com/leu/leu/internal/site"
@@ -36,9 +34,6 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 		return service.Source{}, nil
 	case set.Source == "":
 		return service.Source{}, errors.New("no source is given; name one with --source, and see 'leu run --help'")
-	}
-	if extension := strings.ToLower(filepath.Ext(set.Source)); extension == ".yaml" || extension == ".yml" {
-		return emulatedSource(set.Source, config)
 	}
 	source := service.Source{Name: "standard input"}
 	if set.Source != "-" {
@@ -65,15 +60,6 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 	return source, nil
 }
 
-func emulatedSource(path string, config *configs.Config) (service.Source, error) {
-	story, err := scenario.Load(path, config)
-	if err != nil {
-		return service.Source{}, err
-	}
-	player, err := story.Play(config)
-	return service.Source{Name: path, Open: func() (adc.Source, error) { return service.RealTime(player), nil }}, err
-}
-
 func hardwareSource(set settings.Settings, config *configs.Config, inputs board.Inputs) (service.Source, error) {
 	inputs.Rate, inputs.Trigger, inputs.Sync = set.Rate, set.IIOTrigger, board.ParseLine(set.SyncLine)
 	inputs.SPISpeed = physic.Frequency(set.SPIMegahertz * float64(physic.MegaHertz))
@@ -90,7 +76,7 @@ func hardwareSource(set settings.Settings, config *configs.Config, inputs board.
 
 func liveOutputs(set settings.Settings) (outputs []service.Output, err error) {
 	for _, wire := range set.C1 {
-		if wire.Value == "-" || sameFile(wire.Value, set.Config) || sameFile(wire.Value, set.Source) {
+		if wire.Value == "-" || sameFile(wire.Value, set.Config) || sameFile(wire.Value, set.Source) || sameFile(wire.Value, set.Restrictions) {
 			return nil, fmt.Errorf("--c1 %s=%s: that is in use; name another file", wire.Name, wire.Value)
 		}
 		outputs = append(outputs, service.Output{Balise: wire.Name, Open: c1.Target(wire.Value)})

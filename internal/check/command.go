@@ -11,6 +11,7 @@ var commandRules = []Rule{
 	{"vector-used-twice", site.Error, "two aspects of a signal with one EULYNX vector", eachSignal(vectorsUsedTwice)},
 	{"vector-missing", site.Error, "an aspect without a vector, on a signal that takes commands", eachSignal(func(p *pass, s *site.Signal) { vectorsMissing(p, s, true) })},
 	{"vectors-incomplete", site.Warning, "an aspect without a vector, on another signal where some have one", eachSignal(func(p *pass, s *site.Signal) { vectorsMissing(p, s, false) })},
+	{"sci-name", site.Warning, "a signal that takes commands, whose name no SCI telegram can carry", eachSignal(sciName)},
 	{"dark-on-purpose", site.Error, "a `dark` aspect that lights a lamp, that no command can select, or that stands in for another", eachSignal(darkOnPurpose)},
 	{"lamp-failure", site.Error, "an `on_failure` step that names a lamp which is not lit, needs the failed lamp, or leads back", eachSignal(lampFailures)},
 	{"lamp-failure-permits-more", site.Error, "an `on_failure` step to an aspect that is not more restrictive, by its telegrams or, without any, by `degrades_to`", eachSignal(substitutesPermitMore)},
@@ -39,6 +40,12 @@ func vectorsMissing(p *pass, s *site.Signal, commanded bool) {
 		if a.Vector == nil {
 			p.report(a.Line, `give it one, such as vector: "04 FF 06"`, "signal %s: %s has no vector, so no interlocking can command it", s.Name, a.Name)
 		}
+	}
+}
+
+func sciName(p *pass, s *site.Signal) {
+	if s.Drive != site.ByLamps && !site.IsSCIName(s.Name) {
+		p.report(s.Line, "rename it", "signal %s cannot be commanded over SCI, where a name has up to %d Latin-1 characters and does not end in _", s.Name, site.SCINameLength)
 	}
 }
 

@@ -103,6 +103,7 @@ var examples = []example{
 	{"vector-used-twice", with(vectors, "name: Sz,", "name: Sz, vector: '05 «01|FF»',"), "name: Sz", "the vector 05 FF FF FF FF FF of S5"},
 	{"vector-missing", with(slices.Concat(vectors, both), "name: Sz,", "name: Sz,« vector: '06',|»"), "name: Sz", "no vector"},
 	{"vectors-incomplete", with(vectors, "name: Sz,", "name: Sz,« vector: '06',|»"), "name: Sz", "no vector"},
+	{"sci-name", edits("signals:\n", "signals:\n  - {name: «Köln|Łódź», drive: command, aspects: [{name: x, stop: true, vector: '01'}]}\n"), "drive: command", "20 Latin-1 characters"},
 	{"dark-on-purpose", with(vectors, "Sz, steady: [red], flashing: [white]", "Sz, dark: true, vector: FF", "    timing:", "    drive: «both|lamps»\n    timing:"), "name: Sz", "only a command"},
 	{"lamp-failure", edits("name: S2,", "name: S2, on_failure: [{lamp: green, show: «S5|S3»}],"), "name: S2", "needs that lamp too"},
 	{"lamp-failure-permits-more", edits("name: Sz,", "name: Sz, on_failure: [{show: «S1|S5»}],"), "name: Sz", "160 km/h instead of 40 km/h"},

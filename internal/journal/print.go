@@ -17,6 +17,7 @@ type Fields struct {
 	Event, Signal, Chamber, Balise string
 	State, Aspect, Telegram, Hash  string
 	Fingerprint, File, Reason      string
+	Input, Position                string
 }
 
 // Fields decodes the entry.
@@ -43,7 +44,7 @@ func NewPrinter(w io.Writer, format string) (*Printer, error) {
 		p.Print = p.jsonl
 	case "csv":
 		p.Print = p.csv
-		_, err := p.WriteString("id,time,t,event,signal,chamber,state,aspect,balise,telegram,hash,fingerprint,file,reason\n")
+		_, err := p.WriteString("id,time,t,event,signal,chamber,state,aspect,balise,telegram,hash,fingerprint,file,reason,input,position\n")
 		return p, err
 	default:
 		return nil, fmt.Errorf("unknown format %q; use text, csv or jsonl", format)
@@ -64,7 +65,7 @@ func (p *Printer) text(e Entry) error {
 	if err != nil {
 		return err
 	}
-	what := []string{f.Signal, f.Chamber, f.State, f.Aspect, f.Fingerprint, f.File}
+	what := []string{f.Signal, f.Chamber, f.State, f.Aspect, f.Input, f.Position, f.Fingerprint, f.File}
 	if f.Balise != "" {
 		what = []string{f.Balise, f.Telegram}
 	}
@@ -87,7 +88,7 @@ func (p *Printer) csv(e Entry) error {
 	if err != nil {
 		return err
 	}
-	cells := []string{f.Event, f.Signal, f.Chamber, f.State, f.Aspect, f.Balise, f.Telegram, f.Hash, f.Fingerprint, f.File, f.Reason}
+	cells := []string{f.Event, f.Signal, f.Chamber, f.State, f.Aspect, f.Balise, f.Telegram, f.Hash, f.Fingerprint, f.File, f.Reason, f.Input, f.Position}
 	for i := range cells {
 		cells[i] = textscan.Cell(cells[i])
 	}

@@ -13,13 +13,10 @@ import (
 	"github.com/leu/leu/internal/site"
 )
 
-// AnyVersion agrees to the interlocking's version.
-const AnyVersion = -1
-
 // An Element answers interlockings for every signal of a service that takes commands.
 type Element struct {
 	Service  *service.Service
-	Version  int // of the interface
+	Version  *byte // of the interface; nil agrees to any
 	Checksum []byte
 
 	owners sync.Map // each signal's *session

@@ -128,9 +128,9 @@ func (s *session) checkVersion(to *signal, t sci.Telegram) {
 	s.err = s.Service.Withdraw("the interlocking starts up again", to.name)
 	*to = signal{name: to.name, interlocking: t.Sender, dialect: t.Dialect, stage: versionAgreed}
 	answer := sci.Telegram{Type: sci.VersionAnswer, Code: sci.Match, Version: t.Version, Checksum: s.Checksum}
-	if s.Version != AnyVersion && s.Version != int(t.Version) {
-		to.stage, answer.Code, answer.Version, answer.Checksum = refused, sci.Mismatch, byte(s.Version), nil
-		s.complain(to.name, fmt.Sprintf("the interlocking has version %d, and sci_version is %d", t.Version, s.Version))
+	if s.Version != nil && *s.Version != t.Version {
+		to.stage, answer.Code, answer.Version, answer.Checksum = refused, sci.Mismatch, *s.Version, nil
+		s.complain(to.name, fmt.Sprintf("the interlocking has version %d, and sci_version is %d", t.Version, *s.Version))
 	}
 	s.send(to, answer)
 }

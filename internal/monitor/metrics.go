@@ -119,6 +119,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		s.put(outputSending, one(o.Sending), balise)
 		s.put(outputFailures, float64(o.Failures), balise)
 	}
+	s.station(newRestrictions(c.service, s.snapshot))
 	s.unit()
 }
 

@@ -22,16 +22,22 @@ type Status struct {
 	Samples     service.Sampling `json:"samples"`
 	Signals     []Signal         `json:"signals"`
 	Balises     []Balise         `json:"balises"`
+	Inputs      []Input          `json:"inputs"`
+
+	Restrictions *Restrictions `json:"speed_restrictions"` // null without a file of them
 }
 
 // Signal is one signal of a [Status].
 type Signal struct {
-	Name     string    `json:"name"`
-	Aspect   *string   `json:"aspect"` // null at the fallback
-	Proved   bool      `json:"proved"`
-	Reason   string    `json:"reason"`
-	Possible []string  `json:"possible"`
-	Chambers []Chamber `json:"chambers"`
+	Name       string    `json:"name"`
+	Aspect     *string   `json:"aspect"` // null at the fallback
+	Proved     bool      `json:"proved"`
+	Reason     string    `json:"reason"`
+	Possible   []string  `json:"possible"`
+	Commanded  *string   `json:"commanded"`
+	Shown      *string   `json:"shown"`
+	Luminosity *string   `json:"luminosity"`
+	Chambers   []Chamber `json:"chambers"`
 }
 
 // Chamber is one chamber of a [Signal]. What is not measured is null.
@@ -61,6 +67,7 @@ func NewStatus(s *service.Service, version string) Status {
 		Name: snapshot.Config.Name(), Fingerprint: snapshot.Fingerprint, Version: version,
 		Started: snapshot.Started.UTC(), Time: snapshot.Taken.UTC(), T: snapshot.Time.Seconds(),
 		Healthy: len(problems) == 0, Problems: append([]string{}, problems...), Samples: snapshot.Sampling, Balises: []Balise{},
+		Inputs: newInputs(snapshot), Restrictions: newRestrictions(s, snapshot),
 	}
 	for _, signal := range snapshot.Signals {
 		status.Signals = append(status.Signals, newSignal(signal, snapshot, counts))
@@ -79,9 +86,8 @@ func NewStatus(s *service.Service, version string) Status {
 
 func newSignal(from leu.SignalStatus, snapshot *service.Snapshot, counts service.Counts) Signal {
 	signal := Signal{Name: from.Name, Proved: from.Proved, Reason: from.Reason.String(), Possible: append([]string{}, from.Possible...), Chambers: []Chamber{}}
-	if from.Aspect != "" {
-		signal.Aspect = &from.Aspect
-	}
+	signal.Aspect, signal.Commanded, signal.Shown = orNull(from.Aspect), orNull(from.Commanded), orNull(from.Shown)
+	signal.Luminosity = orNull(luminosities[from.Luminosity])
 	for _, c := range from.Chambers {
 		chamber := Chamber{
 			Name: c.Name, State: c.State.String(), Fault: c.Fault.String(),

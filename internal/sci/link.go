@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
+	"sync"
 	"time"
 
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/wrapperspb"
 )
@@ -20,8 +22,8 @@ type stream interface {
 }
 
 const (
-	// maxUnsent is several start-ups of the largest site.
-	maxUnsent = 1 << 16
+	// maxUnsent holds the start-up of 3000 signals at once.
+	maxUnsent = 1 << 14
 
 	flushTime = 300 * time.Millisecond
 )
@@ -38,37 +40,49 @@ type Link struct {
 
 	ctx    context.Context
 	end    context.CancelCauseFunc
+	stream stream
 	unsent chan []byte
+
+	closing sync.Once
+	flushed chan struct{}
 }
 
-// converse runs handle on a stream, and then gives what it has sent a moment to leave.
 func converse(ctx context.Context, s stream, peer string, handle func(*Link)) {
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
-	received, flushed := make(chan []byte), make(chan struct{})
-	l := &Link{Peer: peer, Received: received, Lost: ctx.Done(), ctx: ctx, end: end, unsent: make(chan []byte, maxUnsent)}
+	received := make(chan []byte)
+	l := &Link{Peer: peer, Received: received, Lost: ctx.Done(), ctx: ctx, end: end, stream: s, unsent: make(chan []byte, maxUnsent), flushed: make(chan struct{})}
 	go l.receive(s, received)
 	go func() {
-		defer close(flushed)
+		defer close(l.flushed)
 		for data := range l.unsent {
 			if s.SendMsg(&packet{Value: data}) != nil {
 				return // receive learns why
 			}
 		}
 	}()
+	defer l.Close()
 	handle(l)
-	close(l.unsent)
-	select {
-	case <-flushed:
-	case <-time.After(flushTime):
-		return
-	}
-	if client, ok := s.(interface{ CloseSend() error }); ok && client.CloseSend() == nil {
+}
+
+// Close gives what has been sent a moment to arrive. Nothing may be sent afterwards.
+func (l *Link) Close() {
+	l.closing.Do(func() {
+		close(l.unsent)
+		deadline := time.After(flushTime)
+		select {
+		case <-l.flushed:
+		case <-deadline:
+			return
+		}
+		if client, ok := l.stream.(grpc.ClientStream); ok {
+			_ = client.CloseSend() // never fails
+		}
 		select {
 		case <-l.Lost:
-		case <-time.After(flushTime):
+		case <-deadline:
 		}
-	}
+	})
 }
 
 func (l *Link) receive(s stream, received chan<- []byte) {

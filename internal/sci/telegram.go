@@ -5,14 +5,11 @@
 package sci
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"unicode"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/leu/leu/internal/site"
 )
@@ -105,7 +102,7 @@ type Telegram struct {
 
 const (
 	lightSignal = 0x30
-	nameBytes   = 20
+	nameBytes   = site.SCINameLength
 	headerBytes = 3 + 2*nameBytes
 	padding     = "_"
 )
@@ -190,11 +187,10 @@ func (t Telegram) Encode() ([]byte, error) {
 		data[1], data[2] = 0, byte(t.Type)
 	}
 	for _, name := range []string{t.Sender, t.Receiver} {
-		encoded, err := encodeName(name)
-		if err != nil {
+		if err := CheckName(name); err != nil && name != "" {
 			return nil, err
 		}
-		data = append(data, encoded...)
+		data = appendName(data, name)
 	}
 	for _, field := range t.fields() {
 		data = append(data, *field)
@@ -209,22 +205,26 @@ func (t Telegram) Encode() ([]byte, error) {
 }
 
 func decodeName(data []byte) string {
-	name, _ := charmap.ISO8859_1.NewDecoder().Bytes(data[:nameBytes]) // every byte is a character
+	name := make([]rune, nameBytes)
+	for i := range name {
+		name[i] = rune(data[i]) // Latin-1 is the beginning of Unicode
+	}
 	return strings.TrimRight(string(name), padding)
 }
 
-func encodeName(name string) ([]byte, error) {
-	data, err := charmap.ISO8859_1.NewEncoder().Bytes([]byte(name))
-	if err != nil || len(data) > nameBytes || strings.HasSuffix(name, padding) {
-		return nil, fmt.Errorf("%q is no SCI name, which has up to %d Latin-1 characters and does not end in %s", name, nameBytes, padding)
+func appendName(data []byte, name string) []byte {
+	for _, r := range []rune(name + strings.Repeat(padding, nameBytes))[:nameBytes] {
+		data = append(data, byte(r))
 	}
-	return append(data, bytes.Repeat([]byte(padding), nameBytes-len(data))...), nil
+	return data
 }
 
 // CheckName fails unless a header can carry the name.
 func CheckName(name string) error {
-	_, err := encodeName(name)
-	return err
+	if !site.IsSCIName(name) {
+		return fmt.Errorf("%q is no SCI name, which has 1 to %d Latin-1 characters and does not end in %s", name, nameBytes, padding)
+	}
+	return nil
 }
 
 // printable keeps a peer's name from steering a terminal.

@@ -44,13 +44,19 @@ const (
 	MinKeepAlive = 2 * probeTime
 	probeTime    = time.Second
 
+	// UsualKeepAlive bears a lost packet or two.
+	UsualKeepAlive = 3 * time.Second
+
 	redialTime     = 500 * time.Millisecond
 	maxPacket      = 1024 // bytes; the longest telegram has 301
 	maxConnections = 256
-	maxStreams     = 256 // on each
+	maxStreams     = 128 // on each
 )
 
 var streamDescription = grpc.StreamDesc{StreamName: "Stream", ServerStreams: true, ClientStreams: true}
+
+// Wanted reports whether the endpoint has an address.
+func (e Endpoint) Wanted() bool { return e.Listen != "" || e.Connect != "" }
 
 // A Transport is an [Endpoint] that is ready to run.
 type Transport struct {
@@ -121,13 +127,6 @@ func (t *Transport) Address() string {
 		return t.listener.Addr().String()
 	}
 	return t.Connect
-}
-
-// Close frees the address of a transport that will not run.
-func (t *Transport) Close() {
-	if t.listener != nil {
-		_ = t.listener.Close() // Run may have done so
-	}
 }
 
 // Run calls handle for each connection until the context ends, and waits for it to return.

@@ -1,7 +1,9 @@
 package service
 
 import (
-	"fmt"
+	"errors"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/leu/leu/internal/scenario"
@@ -43,14 +45,7 @@ func (s *Service) instruct(work func(*loop)) error {
 // Command sets a signal's aspect.
 func (s *Service) Command(signal string, c Command) error {
 	return s.instruct(func(l *loop) {
-		l.commands[signal] = c
-		aspect, err := l.obey(signal)
-		if err != nil {
-			l.report(note{Event: "command", Signal: signal, Reason: err.Error()})
-		} else {
-			l.journal(note{Event: "command", Signal: signal, Aspect: aspect})
-		}
-		l.emulation.show(signal, aspect, c.Hint)
+		l.emulation.show(signal, l.obey(signal, c), c.Hint)
 	})
 }
 
@@ -61,8 +56,8 @@ func (s *Service) Withdraw(why string, signals ...string) error {
 			if _, stands := l.commands[signal]; stands {
 				delete(l.commands, signal)
 				l.doubts[signal] = why
-				l.withdraw(signal, why)
 				l.journal(note{Event: "command", Signal: signal, Reason: "withdrawn: " + why})
+				l.withdraw(signal, why)
 				l.emulation.show(signal, "", 0)
 			}
 		}
@@ -89,24 +84,27 @@ func (s *Service) Note(event, signal, reason string) {
 	s.report(note{Event: event, Signal: signal, Reason: reason})
 }
 
-// obey tells the encoder a signal's standing command, and returns its aspect.
-func (l *loop) obey(name string) (string, error) {
-	signal := site.Find(site.Of(l.config).Signals, name)
-	if signal == nil || signal.Drive == site.ByLamps {
-		delete(l.commands, name)
-		return "", fmt.Errorf("there is no signal %q that takes commands", name)
+// obey tells the encoder a command and returns its aspect, or "" if it is refused.
+// Then it does not stand, lest a later configuration give it a meaning.
+func (l *loop) obey(name string, c Command) string {
+	var aspect *site.Aspect
+	err := errors.New("the configuration has no such signal that takes commands")
+	if signal := site.Find(site.Of(l.config).Signals, name); signal != nil && signal.Drive != site.ByLamps {
+		aspect, err = c.Choose(signal)
 	}
-	aspect, err := l.commands[name].Choose(signal)
 	if err != nil {
-		// A later configuration must not give a meaning to what was refused.
 		delete(l.commands, name)
 		l.doubts[name] = err.Error()
+		l.report(note{Event: "command", Signal: name, Reason: "refused: " + err.Error()})
 		l.withdraw(name, err.Error())
-		return "", err
+		return ""
 	}
-	events, err := l.encoder.Command(name, aspect.Name)
+	l.commands[name] = c
+	delete(l.doubts, name)
+	l.journal(note{Event: "command", Signal: name, Aspect: aspect.Name})
+	events, _ := l.encoder.Command(name, aspect.Name) // both are the configuration's
 	l.handle(events)
-	return aspect.Name, err
+	return aspect.Name
 }
 
 func (l *loop) withdraw(signal, why string) {
@@ -116,7 +114,7 @@ func (l *loop) withdraw(signal, why string) {
 	l.withdrawing = false
 }
 
-// restoreOrders brings a new encoder up to date, and forgets the commands of signals that it lacks.
+// restoreOrders brings a new encoder up to date.
 func (l *loop) restoreOrders() {
 	for _, o := range l.outputs {
 		o.failed = false
@@ -125,19 +123,14 @@ func (l *loop) restoreOrders() {
 	for signal, luminosity := range l.luminosities {
 		_ = l.encoder.SetLuminosity(signal, luminosity) // the signal may have gone
 	}
-	kept := map[string]Command{}
-	for _, signal := range site.Of(l.config).Signals {
-		if c, stands := l.commands[signal.Name]; stands {
-			if _, err := l.obey(signal.Name); err == nil {
-				kept[signal.Name] = c
-			} else {
-				l.report(note{Event: "command", Signal: signal.Name, Reason: err.Error()})
-			}
-		} else if why := l.doubts[signal.Name]; why != "" {
-			l.withdraw(signal.Name, why)
+	for _, signal := range slices.Sorted(maps.Keys(l.doubts)) {
+		l.withdraw(signal, l.doubts[signal])
+	}
+	for _, signal := range slices.Sorted(maps.Keys(l.commands)) {
+		if c := l.commands[signal]; l.obey(signal, c) == "" {
+			l.emulation.show(signal, "", 0)
 		}
 	}
-	l.commands = kept
 }
 
 // deviceSilence is short enough to tell of a hung device while a pre-signal group still leads.

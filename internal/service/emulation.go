@@ -36,6 +36,9 @@ func (s *Service) emulate(given Emulation) *emulation {
 	return e
 }
 
+// Emulated reports whether the samples are the emulator's.
+func (s *Service) Emulated() bool { return s.emulation != nil }
+
 // do may be called on a nil emulation.
 func (e *emulation) do(step scenario.Step) {
 	if e != nil && e.Obeys {

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
+	"github.com/leu/leu/internal/sci"
 	"github.com/leu/leu/internal/suggest"
 	"github.com/leu/leu/internal/yamlfile"
 )
@@ -34,6 +35,12 @@ type Settings struct {
 	JournalMB, KeepFaults int
 	Listen, TokenFile     string
 
+	SCI         sci.Endpoint
+	SCIVersion  *byte // nil for any
+	SCIChecksum []byte
+
+	Restrictions, RestrictionsCopy string
+
 	Warnings []string
 }
 
@@ -46,6 +53,7 @@ const (
 	text  kind = iota
 	path       // in a settings file, relative to that file
 	pairs      // may be given many times
+	toggle
 )
 
 // A key is spelt spi_mhz in a file, --spi-mhz as a flag and LEU_SPI_MHZ as a variable.
@@ -75,6 +83,17 @@ var keys = []key{
 	{"keep_faults", "", "50", text, "the `number` of fault recordings to keep; 0 for none"},
 	{"listen", "", "", text, "serve metrics and status at this `address`, such as 127.0.0.1:9464"},
 	{"token_file", "", "", path, "a `file` with the token that HTTP clients must show"},
+	{"restrictions", "", "", path, "follow this `file` of temporary speed restrictions"},
+	{"sci_listen", "", "", text, "take SCI-LS commands as a gRPC server at this `address`, such as 127.0.0.1:5100"},
+	{"sci_connect", "", "", text, "take SCI-LS commands as a gRPC client of this `address`"},
+	{"sci_cert", "", "", path, "the TLS certificate for SCI, a PEM `file`"},
+	{"sci_key", "", "", path, "that certificate's key, a PEM `file`"},
+	{"sci_ca", "", "", path, "check the other side's certificate against this PEM `file`"},
+	{"sci_insecure", "", "", toggle, "listen for SCI beyond loopback without checking certificates"},
+	{"sci_keepalive_s", "", strconv.Itoa(int(sci.UsualKeepAlive.Seconds())), text, "the `seconds` within which a silent interlocking gives the fallback"},
+	{"sci_version", "", "any", text, "the `version` that the interlocking must state"},
+	{"sci_checksum", "", "", text, "the checksum in the answer to a version check, in `hex`"},
+	{"sci_rasta_id", "", "1", text, "the `id` that the client tells the server"},
 }
 
 func (k key) flag() string { return strings.ReplaceAll(k.name, "_", "-") }
@@ -84,9 +103,12 @@ func AddFlags(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.String("settings", "", "read settings from this YAML `file`")
 	for _, k := range keys {
-		if k.kind == pairs {
+		switch k.kind {
+		case pairs:
 			flags.StringArray(k.flag(), nil, k.usage)
-		} else {
+		case toggle:
+			flags.Bool(k.flag(), false, k.usage)
+		default:
 			flags.StringP(k.flag(), k.short, k.preset, k.usage)
 		}
 	}
@@ -120,6 +142,7 @@ func Load(flags *pflag.FlagSet) (Settings, error) {
 	if s.Faults == "" && s.Journal != "" {
 		s.Faults = filepath.Join(s.Journal, "faults")
 	}
+	r.station(&s)
 	return s, errors.Join(r.errs...)
 }
 
@@ -163,6 +186,8 @@ func (r *reader) merge(name string) error {
 		case !node.Present():
 		case k.kind == pairs:
 			values[k.name] = pairTexts(node)
+		case k.kind == toggle:
+			values[k.name] = node.Bool()
 		case k.kind == path && node.Text() != "" && !filepath.IsAbs(node.Text()):
 			values[k.name] = filepath.Join(filepath.Dir(name), node.Text())
 		default:

@@ -4,10 +4,13 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/spf13/pflag"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/leu/leu/internal/sci"
 )
 
 func load(t *testing.T, file string, args ...string) (s Settings, dir string, err error) {
@@ -34,6 +37,7 @@ func TestAFlagBeatsAVariableWhichBeatsTheFile(t *testing.T) {
 		Journal: filepath.Join(dir, "log"), Faults: filepath.Join(dir, "log", "faults"),
 		C1: []Pair{{"A1", "hw:0,0"}}, C4: []Pair{{"A1.b", "GPIO4"}, {"a1.b", "GPIO7"}},
 		Contacts: []Pair{{"red", "GPIO5"}, {"green", "~GPIO6"}},
+		SCI:      sci.Endpoint{KeepAlive: 3 * time.Second, RastaID: 1}, SCIChecksum: []byte{},
 		Warnings: s.Warnings,
 	}, s)
 	require.Len(t, s.Warnings, 1)

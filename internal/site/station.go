@@ -3,6 +3,7 @@ package site
 import (
 	"fmt"
 	"slices"
+	"unicode"
 
 	"github.com/leu/leu/logic"
 )
@@ -25,6 +26,15 @@ func (v Vector) String() string { return fmt.Sprintf("% X", v[:]) }
 
 // MarshalText gives the bytes in hex.
 func (v Vector) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// SCINameLength is that of a name in an SCI telegram, which is filled up with underscores.
+const SCINameLength = 20
+
+// IsSCIName reports whether an SCI telegram can carry a name, in Latin-1.
+func IsSCIName(name string) bool {
+	runes := []rune(name)
+	return len(runes) > 0 && len(runes) <= SCINameLength && slices.Max(runes) <= unicode.MaxLatin1 && runes[len(runes)-1] != '_'
+}
 
 // ByVector returns the aspect that has a vector, or nil.
 func (s *Signal) ByVector(v Vector) *Aspect {

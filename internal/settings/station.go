@@ -1,0 +1,42 @@
+package settings
+
+import (
+	"encoding/hex"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/leu/leu/internal/sci"
+)
+
+// station reads the settings of SCI-LS and of the speed restrictions.
+func (r *reader) station(s *Settings) {
+	insecure, err := strconv.ParseBool(r.text("sci_insecure"))
+	if err != nil {
+		r.fail("sci_insecure", "%q is neither true nor false", r.text("sci_insecure"))
+	}
+	s.SCI = sci.Endpoint{
+		Listen: r.text("sci_listen"), Connect: r.text("sci_connect"), Insecure: insecure,
+		Certificate: r.text("sci_cert"), Key: r.text("sci_key"), Authority: r.text("sci_ca"),
+		KeepAlive: time.Duration(r.number("sci_keepalive_s", sci.MinKeepAlive.Seconds(), 60) * float64(time.Second)),
+		RastaID:   r.whole("sci_rasta_id", 0, math.MaxInt32),
+	}
+	if !strings.EqualFold(r.text("sci_version"), "any") {
+		s.SCIVersion = new(byte(r.whole("sci_version", 0, math.MaxUint8)))
+	}
+	if s.SCIChecksum, err = hex.DecodeString(strings.Join(strings.Fields(r.text("sci_checksum")), "")); err != nil || len(s.SCIChecksum) > math.MaxUint8 {
+		r.fail("sci_checksum", "%q is not up to %d bytes in hex", r.text("sci_checksum"), math.MaxUint8)
+	}
+
+	switch s.Restrictions = r.text("restrictions"); {
+	case s.Restrictions == "":
+	case s.Restrictions == "-":
+		r.fail("restrictions", "the service needs them in a file, to follow it")
+	case s.Journal != "":
+		s.RestrictionsCopy = filepath.Join(s.Journal, "restrictions.in-force")
+	default:
+		s.RestrictionsCopy = s.Restrictions + ".in-force"
+	}
+}
