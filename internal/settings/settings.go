@@ -81,7 +81,7 @@ var keys = []key{
 	{"journal_mb", "", "100", text, "the journal's greatest size, in `MB`"},
 	{"faults", "", "", path, "save fault recordings in this `directory` (default: faults, in the journal's)"},
 	{"keep_faults", "", "50", text, "the `number` of fault recordings to keep; 0 for none"},
-	{"listen", "", "", text, "serve metrics and status at this `address`, such as 127.0.0.1:9464"},
+	{"listen", "", "", text, "serve the page, metrics and status at this `address`, such as 127.0.0.1:9464"},
 	{"token_file", "", "", path, "a `file` with the token that HTTP clients must show"},
 	{"restrictions", "", "", path, "follow this `file` of temporary speed restrictions"},
 	{"sci_listen", "", "", text, "take SCI-LS commands as a gRPC server at this `address`, such as 127.0.0.1:5100"},
