@@ -34,7 +34,7 @@ function showWave(details) {
   const { at, rows, trace } = JSON.parse(need("script", HTMLScriptElement, details).text), samples = unpack(trace);
   const wave = new Timeline(need("div", HTMLElement, details), rows, { height: rows.length > 2 || !rows[0].series[0].unit ? 48 : 96 });
   [wave.traces, wave.marks, wave.from, wave.to] = [[samples], [at], samples.from, samples.to];
-  wave.draw();
+  wave.show(details.clientWidth < 500 ? [at - 0.3, at + 0.1] : null); // a phone has no room for every period
 }
 
 const jumps = [...document.querySelectorAll("button")];

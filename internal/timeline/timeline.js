@@ -78,11 +78,11 @@ class Timeline {
       legend: { show: false },
       scales: { x: { time: false, auto: false }, y: { range: [0, this.height] } },
       series: [{}, ...all.flatMap((series) => [edge(series), edge(series)])],
-      bands: all.map((series, i) => ({ series: [2 * i + 1, 2 * i + 2], fill: () => this.colour(Timeline.ink(series)) + "70" })),
+      bands: all.map((series, i) => ({ series: [2 * i + 1, 2 * i + 2], fill: () => this.colour(Timeline.ink(series)) + "40" })),
       axes: [{
         size: 28, space: 80, font: "11px system-ui, sans-serif", stroke: () => this.colour("muted"), ticks: { show: false },
         grid: { width: 1, stroke: () => this.colour("line") + "80" },
-        values: (_, ticks) => ticks.map((t) => (t < 0 ? "" : `${+t.toFixed(4)} s`)),
+        values: (_, ticks) => ticks.map((t) => `${+t.toFixed(4)} s`),
       }, { show: false }],
       cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false }, bind: { dblclick: () => null } },
       hooks: {
@@ -100,7 +100,9 @@ class Timeline {
 
   /** @returns {[number, number]} */
   range() {
-    return this.view ?? [this.follow ? this.to - this.follow : this.from, this.to];
+    if (this.view || !this.follow) return this.view ?? [this.from, this.to];
+    const from = Math.max(this.from, this.to - this.follow);
+    return [from, from + this.follow];
   }
 
   /** @param {[number, number] | null} view */
@@ -205,16 +207,16 @@ class Timeline {
         const { t, label, tone } = spans[i], left = x(t), length = x(spans[i + 1]?.t ?? this.to) - left;
         c.fillStyle = tones[tone].wash;
         c.fillRect(left, y, length, lane);
-        if (tone === "error" && length > 0 && length < 2) slivers.push(left);
+        if (tone === "error" && length > 0 && length < 3) slivers.push(left);
         c.fillStyle = tones[tone].ink;
-        if (length > 2 && left > 0) c.fillRect(left, y, 1, lane);
+        if (length > 6 && left > 0) c.fillRect(left, y, 1, lane);
         if (length > 14 && c.measureText(label).width + 6 < length) c.fillText(label, left + 4, y + lane / 2 + 0.5);
       }
-      // A fault shows however short it is, and stands out of its lane.
-      c.fillStyle = tones.error.wash;
-      for (const left of slivers) c.fillRect(left, y - 3, 2, lane + 3);
       c.fillStyle = this.colour("ink");
       for (const t of this.dips.get(row.lane) ?? []) if (from <= t && t <= to) c.fill(new Path2D(`M${x(t) - 4} ${y + 3}h8l-4 8z`));
+      // A fault shows however short it is, and stands out of its lane.
+      c.fillStyle = tones.error.wash;
+      for (const left of slivers) c.fillRect(left, y - 2, 3, lane + 4);
     }
     c.fillStyle = tones.error.wash;
     for (const t of this.marks.filter((t) => from <= t && t <= to)) c.fillRect(x(t), 0, 1.5, this.height);

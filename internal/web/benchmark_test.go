@@ -22,7 +22,7 @@ import (
 )
 
 // BenchmarkOpenPages times each change of telegram, from the moment at which its deciding
-// sample was due until its event has left the service. The outputs have it before that.
+// sample was due until its event has left the service. That includes 10 ms for the block to fill.
 // The pages are clients in this process, so they take their time from the same processors.
 func BenchmarkOpenPages(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4)) // as 'leu run' does
@@ -50,7 +50,7 @@ func timeTelegrams(b *testing.B, pages int) {
 		}
 		return nil
 	}})
-	start, s := time.Now(), serve(b, p, "")
+	s := serve(b, p, "")
 	var frames atomic.Int64
 	var closed atomic.Bool
 	var open sync.WaitGroup
@@ -72,7 +72,7 @@ func timeTelegrams(b *testing.B, pages int) {
 	var delays []float64
 	for len(told) > 0 {
 		c := <-told
-		delays = append(delays, (c.told.Sub(start)-c.at).Seconds()*1000)
+		delays = append(delays, (c.told.Sub(lamps.start)-c.at).Seconds()*1000)
 	}
 	require.GreaterOrEqual(b, len(delays), changes, "is the computer overloaded?")
 	slices.Sort(delays)
@@ -81,13 +81,16 @@ func timeTelegrams(b *testing.B, pages int) {
 	b.ReportMetric(slices.Max(delays), "ms-worst")
 	b.ReportMetric(snapshot.Delays.Sum.Seconds()*1e6/float64(snapshot.Delays.Count), "µs-mean-in-loop")
 	b.ReportMetric(float64(snapshot.Stalls), "stalls")
-	b.ReportMetric(float64(frames.Load())/time.Since(start).Seconds(), "frames/s")
+	b.ReportMetric(float64(frames.Load())/time.Since(lamps.start).Seconds(), "frames/s")
 }
 
-// keepOpen asks as page.js does.
+// keepOpen loads the page, and asks as its script does.
 func (s *server) keepOpen(frames *atomic.Int64, closed *atomic.Bool) {
 	client := &http.Client{Transport: &http.Transport{}}
 	defer client.CloseIdleConnections()
+	for _, path := range []string{"/", "/page/style.css", "/page/script.js"} {
+		assert.Equal(s.t, http.StatusOK, s.status("GET", path, ""))
+	}
 	var next struct{ NextStep, NextEvent int64 }
 	for ; !closed.Load(); time.Sleep(80 * time.Millisecond) {
 		response, err := client.Get(fmt.Sprintf("http://%s/page/frame?step=%d&event=%d", s.address, next.NextStep, next.NextEvent))

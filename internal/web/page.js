@@ -25,6 +25,7 @@
 
 const pauseMs = 80, retryMs = 1000, drawMs = 150, staleMs = 1500;
 const shownSeconds = 30, keptSeconds = 300, keptEvents = 300;
+const legibleScale = 0.62;
 
 /** @type {State} */
 const unknown = { label: "unknown", tone: "quiet" };
@@ -74,6 +75,15 @@ function showChambers(chambers) {
 }
 
 /**
+ * Scrolls a wide automaton, but not the page, to one of its states.
+ * @param {Element} state
+ */
+function reveal(state) {
+  const scroller = need("#aspect .scroll", HTMLElement), box = scroller.getBoundingClientRect(), { left, right } = state.getBoundingClientRect();
+  if (left < box.left || right > box.right) scroller.scrollLeft += (left + right - box.left - box.right) / 2;
+}
+
+/**
  * @param {Setup} setup
  * @param {Frame} [frame]
  */
@@ -86,6 +96,7 @@ function showAspect({ index, aspects }, frame) {
   say(document.querySelector("#memory"), signal ? memory.filter(Boolean).join(", ") || "no aspect proved yet" : "–");
   for (const state of document.querySelectorAll(".automaton .state")) {
     const { name } = aspects[Number(state.getAttribute("data-aspect"))];
+    if (name === signal?.last && !state.classList.contains("current")) reveal(state);
     state.classList.toggle("current", name === signal?.last);
     state.classList.toggle("possible", possible.includes(name));
   }
@@ -140,6 +151,8 @@ class LivePage {
     const every = need("#every", HTMLInputElement), filter = () => this.events.classList.toggle("every", every.checked);
     every.addEventListener("change", filter);
     filter();
+    const automaton = need(".automaton", SVGSVGElement);
+    automaton.style.minWidth = `${legibleScale * automaton.viewBox.baseVal.width}px`;
     this.show();
     setInterval(() => this.watch(), 200);
     document.addEventListener("visibilitychange", () => this.watch());

@@ -56,11 +56,26 @@ func demo(t testing.TB, config *configs.Config) *server {
 	return serve(t, p, "")
 }
 
-// lineside returns the page of a service as 'leu run' makes it, and the twin that stands in for its converter.
-func lineside(t testing.TB, opts service.Options) (*Page, *twin) {
+// A converter is a twin that notes when its first sample was taken.
+type converter struct {
+	*twin
+	start time.Time
+}
+
+func (c *converter) Read() (adc.Block, error) {
+	block, err := c.twin.Read()
+	if c.start.IsZero() {
+		c.start = time.Now()
+	}
+	return block, err
+}
+
+// lineside returns the page of a service as 'leu run' makes it.
+func lineside(t testing.TB, opts service.Options) (*Page, *converter) {
 	opts.Config = shipped(t, "pl-entry-signal.yaml")
-	lamps, err := newTwin(opts.Config)
+	twin, err := newTwin(opts.Config)
 	require.NoError(t, err)
+	lamps := &converter{twin: twin}
 	p := &Page{History: &History{}, Journal: opts.Journal, Faults: opts.Faults}
 	opts.Source.Open, opts.Observe = func() (adc.Source, error) { return service.RealTime(lamps), nil }, p.History.Observe
 	p.Service, err = service.New(opts)
