@@ -13,8 +13,8 @@ var telegramRules = []Rule{
 	{"telegram-lint", site.Error, "a breach of an [engineering rule](telegrams.md#engineering-rules), with that rule's severity; among them, headers that disagree within a group", lintTelegrams},
 	{"stop-telegram", site.Error, "a stop aspect, fallback or default telegram that does not stop a train; where no stop can be ordered, one that gives authority", eachSwitching(stopTelegrams)},
 	{"degradation-permits-more", site.Error, "a `degrades_to` whose telegram permits more speed or distance", eachSwitching(degradedTelegrams)},
-	{"counter-hides-change", site.Error, "message counters that would hide a change between two switched balises from a train", func(p *pass) { counters(p, true) }},
-	{"counter-reused", site.Warning, "two telegrams with one counter on a group's only switched balise", func(p *pass) { counters(p, false) }},
+	{"counter-hides-change", site.Error, "message counters that would hide a change from a train: one for two aspects, or 255 on two switched balises", func(p *pass) { counters(p, true) }},
+	{"counter-reused", site.Warning, "a fallback or default telegram with the counter of another, on a group's only switched balise", func(p *pass) { counters(p, false) }},
 	{"fallback-differs", site.Warning, "a fallback or default telegram that stops less than the stop aspect's, or trips a train at a signal that cannot order a stop", eachSwitching(fallbackDiffers)},
 	{"never-proceeds", site.Warning, "a balise group that permits no more at any aspect than at stop", eachSwitching(neverProceeds)},
 }
@@ -134,39 +134,38 @@ func degradedTelegrams(p *pass, w *switching) {
 	}
 }
 
-// counters looks at the balises that a signal switches together with another of their group, or at the rest.
-func counters(p *pass, together bool) {
+// counters reports the clashes that are errors, or the others. Those of a group's only switched
+// balise are mere warnings where its fallback or default is one of the two.
+func counters(p *pass, errors bool) {
 	for _, r := range p.readings() {
 		for _, w := range r.switchings {
 			for _, b := range w.balises {
-				if len(w.balises) > 1 == together {
-					baliseCounters(p, b, r.counters, together)
-				}
+				baliseCounters(p, b, r.counters, len(w.balises) > 1, errors)
 			}
 		}
 	}
 }
 
-func baliseCounters(p *pass, b *site.Balise, counters map[*site.Telegram]int, together bool) {
+func baliseCounters(p *pass, b *site.Balise, counters map[*site.Telegram]int, together, errors bool) {
 	const remedy = "give each telegram its own M_MCOUNT below 254, the same on all switched balises of the group"
 	parts := make([]part, 0, len(b.Telegrams)+2)
 	for _, c := range b.Telegrams {
 		parts = append(parts, part{c.Telegram, b, c.Name})
 	}
 	first := map[int]part{}
-	for _, t := range append(parts, part{b.Fallback, b, "fallback"}, part{b.Default, b, "default"}) {
+	for i, t := range append(parts, part{b.Fallback, b, "fallback"}, part{b.Default, b, "default"}) {
 		counter, readable := counters[t.Telegram]
 		switch other, used := first[counter]; {
 		case !readable || counter == etcs.NeverMatches:
 		case counter == etcs.AlwaysMatches:
-			if together {
+			if together && errors {
 				p.report(t.Line, remedy, "%s: M_MCOUNT 255 matches everything, so a change under a train goes unnoticed", t)
 			}
 		case !used:
 			first[counter] = t
-		case other.UserData == t.UserData:
-		case together:
-			p.report(t.Line, remedy, "%s: M_MCOUNT %d is that of %s too, so a change between them under a train goes unnoticed", t, counter, other.name)
+		case other.UserData == t.UserData, errors != (together || i < len(parts)):
+		case errors:
+			p.report(t.Line, remedy, "%s: M_MCOUNT %d is that of %s too, so it does not tell a train of a change between them", t, counter, other.name)
 		default:
 			p.report(t.Line, remedy, "%s: M_MCOUNT %d is that of %s too; a second switched balise would make that unsafe", t, counter, other.name)
 		}

@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -45,7 +44,6 @@ func cannotRead(path string, err error) error {
 
 // Decode turns UTF-8, UTF-16 or UTF-32 into UTF-8 without a byte-order mark.
 // Other bytes stay as they are: nothing in a file says which code page it has.
-// See [FirstForeignLine].
 func Decode(data []byte) []byte {
 	if wide := WideEncoding(data); wide != nil {
 		if decoded, err := wide.NewDecoder().Bytes(data); err == nil {
@@ -70,16 +68,4 @@ func WideEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
 	return nil
-}
-
-// FirstForeignLine returns the number of the first line that is not UTF-8, or 0.
-func FirstForeignLine(text []byte) int {
-	number := 0
-	for line := range bytes.Lines(text) {
-		number++
-		if !utf8.Valid(line) {
-			return number
-		}
-	}
-	return 0
 }

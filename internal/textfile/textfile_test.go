@@ -22,11 +22,6 @@ func TestDecode(t *testing.T) {
 	}
 }
 
-func TestFirstForeignLine(t *testing.T) {
-	assert.Equal(t, 0, FirstForeignLine([]byte("a\nł\n")))
-	assert.Equal(t, 2, FirstForeignLine([]byte("a\n\xB3\n")))
-}
-
 func TestReadRefusesALargeFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "large")
 	require.NoError(t, os.WriteFile(path, make([]byte, 1<<20+1), 0o600))

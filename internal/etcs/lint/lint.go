@@ -53,25 +53,6 @@ func Group(telegrams []*etcs.Telegram) []Finding {
 	return l.sorted()
 }
 
-// Switched applies to all telegrams of one balise, in a group with more than one
-// switched balise. Only their counters tell a train that the aspect changed under it.
-func Switched(telegrams []*etcs.Telegram) []Finding {
-	var l linter
-	first := map[int]*etcs.Telegram{}
-	for i, t := range telegrams {
-		l.telegram = i
-		switch other := first[t.Counter()]; {
-		case t.Counter() == etcs.AlwaysMatches:
-			l.report(Warning, "counter-reused", "", "M_MCOUNT 255 matches everything, so a change of aspect under the train goes unnoticed")
-		case other == nil:
-			first[t.Counter()] = t
-		case t.Counter() != etcs.NeverMatches && t.Fields() != other.Fields():
-			l.report(Warning, "counter-reused", "", "another telegram of this balise has M_MCOUNT %d too, so a change between them goes unnoticed", t.Counter())
-		}
-	}
-	return l.findings
-}
-
 type linter struct {
 	findings []Finding
 	telegram int // which one is being looked at

@@ -141,14 +141,6 @@ func TestSpareValue(t *testing.T) {
 	assert.Equal(t, "error spare-value", rules(Telegram(telegram)))
 }
 
-func TestSwitched(t *testing.T) {
-	const first = "header: {N_PIG: 0}, "
-	assert.Empty(t, Switched(read(t, first+"packets: stop", first+"packets: stop", first+"M_MCOUNT: 2, packets: tsr")))
-	findings := Switched(read(t, first+"packets: stop", first+"packets: tsr", first+"M_MCOUNT: 255, packets: []"))
-	require.Len(t, findings, 2)
-	assert.Equal(t, []int{1, 2}, []int{findings[0].Telegram, findings[1].Telegram})
-}
-
 func TestAcceptanceSignalIsClean(t *testing.T) {
 	text, err := os.ReadFile(testenv.Shared(t, "acceptance/signal-a.yaml"))
 	require.NoError(t, err)
