@@ -69,7 +69,7 @@ var (
 	inputPosition   = gauge("input_position", "The position that the input is in. Absent in doubt.", "input", "position")
 	inputInDoubt    = gauge("input_in_doubt", "1 while the input has no position.", "input")
 
-	restrictionFits    = gauge("speed_restriction_fits", "1 if all groups of an entry in force carry it, 0 if one sends the fallback instead.", "id")
+	restrictionFits    = gauge("speed_restriction_fits", "1 if all groups of an entry in force carry it, 0 if they send the fallback instead.", "id")
 	restrictionsUnwell = gauge("speed_restrictions_problem", "1 while their file is not the one in force, or no copy of it is kept.")
 )
 

@@ -51,6 +51,10 @@ func TestMistakesAreRefused(t *testing.T) {
 		"version: 2\n":            `version 1`,
 		"rate: fast\n":            `rate: "fast" is not a number from 800 to 100000`,
 		"keep_faults: 2.5\n":      `not a whole number`,
+		"sci_keepalive_s: 1\n":    `from 2 to 60`,
+		"sci_insecure: maybe\n":   `neither true nor false`,
+		"sci_version: 256\n":      `from 0 to 255`,
+		"sci_checksum: ABC\n":     `in hex`,
 		"c1: [A1]\n":              `not NAME=VALUE`,
 		"c1: {A1: x, A2: x}\n":    `repeats`,
 	} {

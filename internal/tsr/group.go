@@ -41,7 +41,11 @@ func newTable(b *site.Balise) (table, error) {
 		if d.decoded, err = etcs.Decode(d.source.UserData); err != nil {
 			return t, fmt.Errorf("the telegrams of balise %s are not in the ETCS language: %w", b.Name, err)
 		}
-		d.user = d.source.UserData
+		if d.user = d.source.UserData; b.Switched() {
+			if _, err := (etcs.Amendment{}).Apply(d.user); err != nil {
+				return t, fmt.Errorf("telegram %s of balise %s cannot be changed: %w", d.name, b.Name, err)
+			}
+		}
 	}
 	return t, nil
 }
@@ -59,7 +63,7 @@ func amendGroup(g site.Group, items []item, cursor int) (amended, int, error) {
 	if obstacle == nil {
 		counters, cursor, obstacle = freshCounters(tables, cursor)
 	}
-	var placed, misfits []string
+	var placed []string
 	for k, it := range items {
 		err := obstacle
 		if err == nil {
@@ -68,7 +72,7 @@ func amendGroup(g site.Group, items []item, cursor int) (amended, int, error) {
 		if err == nil {
 			placed = append(placed, it.String())
 		} else {
-			a.misfits[k], misfits = err, append(misfits, it.String())
+			a.misfits[k] = err
 		}
 	}
 	for _, t := range tables {
@@ -76,8 +80,8 @@ func amendGroup(g site.Group, items []item, cursor int) (amended, int, error) {
 			continue
 		}
 		r, drafts := leu.Replacement{Balise: t.Name, Why: "with " + strings.Join(slices.Compact(placed), ", ")}, t.drafts
-		if misfits != nil {
-			r.Why, drafts = misfits[0]+" does not fit", drafts[len(drafts)-1:]
+		if len(a.misfits) > 0 {
+			drafts = drafts[len(drafts)-1:]
 		}
 		for _, d := range drafts {
 			finished, err := d.finish(counters)
@@ -228,10 +232,6 @@ func (d draft) finish(counters map[int]int) (*telegrams.Telegram, error) {
 	}
 	user, err := etcs.Amendment{Counter: cmp.Or(counters[d.decoded.Counter()], d.decoded.Counter())}.Apply(d.user)
 	if err != nil {
-		// No item fits a telegram of an unknown version either, so only its fallback is wanted.
-		if d.user == d.source.UserData && d.name == telegrams.FallbackName {
-			return telegrams.New(d.name, d.source.Shaped)
-		}
 		return nil, err
 	}
 	shaped, err := subset036.Shape(user)

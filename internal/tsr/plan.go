@@ -84,18 +84,38 @@ func NewPlan(at *site.Site, entries []Entry, before *Plan) (*Plan, error) {
 				return nil, fmt.Errorf("group %s: %w", g.Name, err)
 			}
 		}
-		p.groups[g.Name], p.Replacements = a, append(p.Replacements, a.replacements...)
+		p.groups[g.Name] = a
 		for _, k := range slices.Sorted(maps.Keys(a.misfits)) {
 			p.Misfits = append(p.Misfits, Misfit{items[g.Name][k].index, g.Name, a.misfits[k].Error()})
 		}
 	}
+	p.gather(items)
 	return p, nil
+}
+
+// gather takes the groups' replacements. An entry goes out from all its groups, or they all send the fallback.
+func (p *Plan) gather(items map[string][]item) {
+	misfitAt := map[int]string{}
+	for _, m := range slices.Backward(p.Misfits) {
+		misfitAt[m.Entry] = m.Group
+	}
+	for _, g := range p.site.Groups {
+		misfit := slices.IndexFunc(items[g.Name], func(it item) bool { return misfitAt[it.index] != "" })
+		for _, r := range p.groups[g.Name].replacements {
+			if misfit >= 0 {
+				it := items[g.Name][misfit]
+				r.Telegrams, r.Why = nil, fmt.Sprintf("%s does not fit group %s", it, misfitAt[it.index])
+			}
+			p.Replacements = append(p.Replacements, r)
+		}
+	}
 }
 
 // Complaints has a line for each misfit.
 func (p *Plan) Complaints() (lines []string) {
 	for _, m := range p.Misfits {
-		lines = append(lines, fmt.Sprintf("%s does not fit group %s, which sends the fallback until it is withdrawn: %s", p.Entries[m.Entry], m.Group, m.Why))
+		lines = append(lines, fmt.Sprintf("%s does not fit group %s: %s; until it is withdrawn, the fallback goes to %s",
+			p.Entries[m.Entry], m.Group, m.Why, strings.Join(p.Entries[m.Entry].Groups(), ", ")))
 	}
 	return lines
 }
@@ -108,7 +128,7 @@ func (p *Plan) String() string {
 		if !e.Revokes {
 			part += fmt.Sprintf(", %d km/h for %s", e.Speed, e.Places[0].Length)
 		}
-		parts = append(parts, part+", at "+strings.Join(e.Groups(), " and "))
+		parts = append(parts, part+", at "+strings.Join(e.Groups(), ", "))
 	}
 	if parts == nil {
 		return "none"
