@@ -132,7 +132,7 @@ func (p *peer) hears(want ...string) {
 	}
 }
 
-// comesToHear skips what comes first, since a busy computer may make lamps seem faulty for a while.
+// comesToHear returns what came first.
 func (p *peer) comesToHear(want string) (skipped []string) {
 	p.t.Helper()
 	for line := p.next(); line != want; line = p.next() {

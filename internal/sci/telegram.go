@@ -59,9 +59,15 @@ func (t Type) String() string { return typeNames[t] }
 
 // The values of [Telegram.Code].
 const (
-	Day, Night                                = 1, 2
-	Mismatch, Match                           = 1, 2
-	ProtocolError, FormalError, NormalClosing = 1, 2, 4
+	Day   = 1
+	Night = 2
+
+	Mismatch = 1
+	Match    = 2
+
+	ProtocolError = 1
+	FormalError   = 2
+	NormalClosing = 4
 )
 
 // The values of the bytes that go with a vector.

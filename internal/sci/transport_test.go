@@ -158,8 +158,10 @@ func TestTLS(t *testing.T) {
 		e.Connect = server.address
 		client := runSide(t, e)
 		select {
-		case <-client.failures:
-		case <-client.endings:
+		case err := <-client.failures:
+			assert.ErrorContains(t, err, "no connection", name)
+		case err := <-client.endings:
+			assert.Error(t, err, name)
 		case <-client.received:
 			t.Fatal(name, "is let in")
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/leu/leu/internal/site"
 )
 
-// An Emulation takes the place of a [Source], in real time.
+// An Emulation takes the place of a [Source], in real time. Unless it drives outputs, a busy computer only holds it up.
 type Emulation struct {
 	Name   string
 	Player *scenario.Player
@@ -30,7 +30,7 @@ type emulation struct {
 
 func (s *Service) emulate(given Emulation) *emulation {
 	e := &emulation{given, s, site.Of(s.opts.Config), newQueue[scenario.Step](maxQueuedEvents)}
-	if s.opts.Source.Name = e.Name; len(e.site.Channels) > 0 {
+	if s.opts.Source = (Source{Name: e.Name, Unhurried: len(s.opts.Outputs) == 0}); len(e.site.Channels) > 0 {
 		s.opts.Source.Open = func() (adc.Source, error) { return RealTime(e), nil }
 	}
 	return e

@@ -105,21 +105,21 @@ func New(opts Options) (*Service, error) {
 	if opts.Source.Unhurried && len(opts.Outputs) > 0 {
 		return nil, errors.New("samples that are not held to the clock must not drive a balise")
 	}
+	if err := opts.Config.Err(); err != nil {
+		return nil, err
+	}
 	s := &Service{
 		opts: opts, clock: clock{time.Now()},
 		requests: make(chan func()), stopped: make(chan struct{}),
 		printing: newQueue[leu.Event](maxQueuedEvents), logging: newQueue[string](maxQueuedLines),
 		journaling: newQueue[told](maxQueuedEvents), recording: newQueue[*recorder.Recording](maxQueuedRecordings),
 	}
+	if opts.Emulation != nil {
+		s.emulation = s.emulate(*opts.Emulation)
+	}
 	s.loop = newLoop(s)
 	for _, o := range opts.Outputs {
 		s.outputs = append(s.outputs, newOutput(o, s.clock))
-	}
-	if err := opts.Config.Err(); err != nil {
-		return nil, err
-	}
-	if opts.Emulation != nil {
-		s.emulation = s.emulate(*opts.Emulation)
 	}
 	s.keeper = &keeper{Service: s, file: opts.Restrictions, copy: opts.RestrictionsCopy}
 	if err := s.keeper.start(opts.Config); err != nil {

@@ -3,6 +3,7 @@ package settings
 import (
 	"encoding/hex"
 	"math"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -30,12 +31,16 @@ func (r *reader) station(s *Settings) {
 		r.fail("sci_checksum", "%q is not up to %d bytes in hex", r.text("sci_checksum"), math.MaxUint8)
 	}
 
+	kept := filepath.Join(s.Journal, "restrictions.in-force")
 	switch s.Restrictions = r.text("restrictions"); {
 	case s.Restrictions == "":
+		if _, err := os.Stat(kept); err == nil && s.Journal != "" {
+			s.Warnings = append(s.Warnings, "the speed restrictions of an earlier run are not sent; give --restrictions, or delete "+kept)
+		}
 	case s.Restrictions == "-":
 		r.fail("restrictions", "the service needs them in a file, to follow it")
 	case s.Journal != "":
-		s.RestrictionsCopy = filepath.Join(s.Journal, "restrictions.in-force")
+		s.RestrictionsCopy = kept
 	default:
 		s.RestrictionsCopy = s.Restrictions + ".in-force"
 	}
