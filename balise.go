@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/logic"
 	"github.com/leu/leu/telegrams"
 )
 
@@ -19,6 +20,7 @@ type balise struct {
 	sent   *telegrams.Telegram
 	reason Reason
 	cause  Reason // of the last change in a state that it depends on
+	own    bool   // that was its own signal's aspect, at this step
 }
 
 func (e *Encoder) addBalises(s *site.Site) error {
@@ -73,9 +75,17 @@ func (e *Encoder) setState(state, value int, why Reason) {
 		if at, listed := slices.BinarySearch(e.stale, i); !listed {
 			e.stale = slices.Insert(e.stale, at, i)
 		}
+		// Of several changes at one step, that of its own signal tells most.
 		b := &e.balises[i]
-		if b.cause = why; state < len(e.signals) && state != b.signal {
+		switch signal := &e.signals[b.signal]; {
+		case state == signal.state, state == signal.leadingState:
+			b.cause, b.own = why, true
+		case b.own:
+		case state < len(e.signals):
+			b.cause = why
 			b.cause.signal = e.signals[state].name
+		default:
+			b.cause = why
 		}
 	}
 }
@@ -88,6 +98,10 @@ func (e *Encoder) switchBalises() {
 		if b.sent = b.Select(e.states); b.sent != before {
 			b.reason = b.cause
 		}
+		if signal := &e.signals[b.signal]; b.own && b.sent == b.Fallback && signal.aspect != logic.None && len(b.Choices) > 0 {
+			b.reason = saying("no telegram's conditions hold for ", signal.aspectName(signal.aspect))
+		}
+		b.own = false
 		if b.sent.Bits() != before.Bits() {
 			e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: b.sent, Reason: b.reason})
 		}

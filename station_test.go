@@ -14,6 +14,7 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/adctest"
+	"github.com/leu/leu/internal/replay"
 	"github.com/leu/leu/internal/scenario"
 )
 
@@ -133,6 +134,19 @@ func TestCommandAndLampsTogether(t *testing.T) {
 	assert.Equal(t, story{"A1 dark", "A1 Hp0"}, l.of("A1")[2:], "dark on purpose")
 	l = play(t, station, begin+"  - {at_s: 1, fault: supply-lost}\n")
 	assert.Equal(t, story{"A1 fallback"}, l.of("A1")[2:], "dark by a fault")
+}
+
+func TestAnUncoveredStateSaysSo(t *testing.T) {
+	station := load(t, "configs/station.yaml")
+	script, err := scenario.Parse("story.yaml", []byte("format: 1\nsteps: [{at_s: 1, signal: A, show: Ks2-60}]"), station)
+	require.NoError(t, err)
+	player, err := script.Play(station)
+	require.NoError(t, err)
+	var text strings.Builder
+	printer, err := replay.NewPrinter(&text, "text")
+	require.NoError(t, err)
+	require.NoError(t, player.Replay(station, leu.Options{}, printer))
+	assert.Regexp(t, `A1 <- Hp0 +Hp0 proved\n(?s:.*)A1 <- fallback +no telegram's conditions hold for Ks2-60\n`, text.String())
 }
 
 func (l story) of(balise string) (lines story) {

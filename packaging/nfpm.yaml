@@ -26,6 +26,7 @@ contents:
   - {src: packaging/alerts.yaml, dst: /usr/share/leu/alerts.yaml}
   - {src: configs/*.yaml, dst: /usr/share/leu/configs/}
   - {src: scenarios/*.yaml, dst: /usr/share/leu/scenarios/}
+  - {src: scenarios/live/*, dst: /usr/share/leu/scenarios/live/}
   - {src: docs/*.md, dst: /usr/share/doc/leu/}
   - {src: dist/stage/copyright, dst: /usr/share/doc/leu/copyright}
   - {src: dist/stage/man/*.gz, dst: /usr/share/man/man1/}
