@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -36,6 +37,7 @@ type reader struct {
 	draft.Draft
 	file     string
 	mistakes []error
+	blanks   []string // the lamps' cells that are empty
 }
 
 // Read reads a file's content. The notes say what was assumed. The error names every wrong cell.
@@ -84,7 +86,7 @@ func Read(file string, data []byte, opts Options) (d *draft.Draft, notes []strin
 
 // name takes the signal's from a title such as "Signal B".
 func (r *reader) name(title, signal string) {
-	if utf8.RuneCountInString(title) > maxName || strings.HasPrefix(title, "sep=") {
+	if utf8.RuneCountInString(title) > maxName {
 		title = ""
 	}
 	if name, found := strings.CutPrefix(title, "Signal "); found && !strings.Contains(name, " ") {
@@ -105,15 +107,28 @@ func (r *reader) fail(c cell, format string, args ...any) {
 func (r *reader) read() error {
 	s, headings := &r.Signal, make([]string, len(r.table[0]))
 	r.Meanings = map[string]rulebook.Meaning{}
+	stray := false
 	for i := 1; i < len(headings); i++ {
-		if headings[i] = r.heading(i); headings[i] == "" {
+		switch headings[i] = r.heading(i); {
+		case headings[i] != "":
+		case r.hasLamps(i):
 			s.Chambers = append(s.Chambers, site.Chamber{ID: r.id(r.table[0][i], "chamber", site.Names(s.Chambers))})
+		default:
+			r.failStray(i)
+			stray = true
 		}
+	}
+	if stray { // it may hold the names, and then nothing else can be judged
+		return errors.Join(r.mistakes...)
 	}
 	if len(s.Chambers) > logic.MaxChambers {
 		return fmt.Errorf("%s: %d chambers are more than the limit of %d; if those are the aspects, say so with --aspects", r.file, len(s.Chambers), logic.MaxChambers)
 	}
 	for _, row := range r.table[1:] {
+		if !slices.ContainsFunc(row[1:], func(c cell) bool { return c.text != "" }) {
+			r.fail(row[0], "%.40q has no lamps; remove it if it is a remark, or write ON, OFF or FLASH for each chamber", row[0].text)
+			continue
+		}
 		name, further := strings.CutSuffix(row[0].text, also)
 		a := site.Find(s.Aspects, name)
 		if a == nil || !further {
@@ -129,6 +144,9 @@ func (r *reader) read() error {
 			}
 		}
 	}
+	if len(r.blanks) > 1 {
+		r.fail(cell{name: r.blanks[1]}, "it is empty too, which does not mean OFF; fill in all %d empty cells", len(r.blanks))
+	}
 	if len(s.Aspects) > maxAspects {
 		return fmt.Errorf("%s: %d aspects are more than the limit of %d; keep one signal on a sheet", r.file, len(s.Aspects), maxAspects)
 	}
@@ -136,6 +154,13 @@ func (r *reader) read() error {
 	rank := map[string]int{"slow": -1, "fast": 1}
 	slices.SortStableFunc(s.Flashes, func(a, b site.Flash) int { return rank[a.Name] - rank[b.Name] })
 	return errors.Join(r.mistakes...)
+}
+
+// failStray reports a column that is no chamber, and has no known heading.
+func (r *reader) failStray(column int) {
+	c := r.table[0][column]
+	r.fail(c, "%.40q has no cell with ON, OFF or FLASH; if it names the aspects, put it first, and if it is no chamber, remove it or call it one of: %s, remarks",
+		c.text, strings.Join(otherHeadings[:slices.Index(otherHeadings, nextSpeedHeading)+1], ", "))
 }
 
 func (r *reader) id(c cell, kind string, taken []string) site.ID {
@@ -156,7 +181,9 @@ func (r *reader) lamp(a *site.Aspect, chamber string, c cell) {
 	p, match := &a.Patterns[len(a.Patterns)-1], statePattern.FindStringSubmatch(c.text)
 	switch {
 	case c.text == "":
-		r.fail(c, "%.40s of %.40s is empty; write ON, OFF or FLASH", chamber, a.Name)
+		if r.blanks = append(r.blanks, c.name); len(r.blanks) == 1 {
+			r.fail(c, "%.40s of %.40s is empty; write ON, OFF or FLASH", chamber, a.Name)
+		}
 	case match == nil:
 		r.fail(c, "%.40s of %.40s is %.40q; write ON, OFF or FLASH", chamber, a.Name, c.text)
 	case strings.EqualFold(match[1], "on"):
@@ -189,7 +216,7 @@ func (r *reader) property(a *site.Aspect, heading string, c cell) {
 		}
 	case heading == speedHeading, heading == nextSpeedHeading:
 		var speed rulebook.Speed
-		if err := speed.UnmarshalText([]byte(strings.TrimSpace(strings.TrimSuffix(text, "km/h")))); err != nil {
+		if err := speed.UnmarshalText([]byte(speedPattern.ReplaceAllString(text, "$1"))); err != nil {
 			r.fail(c, "%v", err)
 		}
 		// What the table does not give permits nothing.
@@ -208,8 +235,23 @@ func (r *reader) property(a *site.Aspect, heading string, c cell) {
 
 const mostRestrictive = "most restrictive"
 
+// A speed may have its unit, and the zero decimals of a cell's format. Three of those could be thousands.
+var speedPattern = regexp.MustCompile(`^(\d+)(?:[.,]00?)? *(?:km/h)?$`)
+
+// aspect takes a name in another letter case, unless that could be two aspects.
 func (r *reader) aspect(c cell, name string) site.Ref {
-	if !slices.ContainsFunc(r.table[1:], func(row []cell) bool { return row[0].text == name }) && len(r.mistakes) <= maxListed {
+	var alike []string
+	for _, row := range r.table[1:] {
+		if row[0].text == name {
+			return site.Ref{Name: name}
+		} else if strings.EqualFold(row[0].text, name) {
+			alike = append(alike, row[0].text)
+		}
+	}
+	if len(alike) == 1 {
+		return site.Ref{Name: alike[0]}
+	}
+	if len(r.mistakes) <= maxListed {
 		var known []string
 		for _, row := range r.table[1:] {
 			known = append(known, row[0].text)

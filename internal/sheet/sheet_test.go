@@ -147,6 +147,39 @@ func TestMistakesNameTheirCells(t *testing.T) {
 	}
 }
 
+func TestPropertiesAsPeopleTypeThem(t *testing.T) {
+	const table = "sep=;\nSignal K2\n;red;green;Degrades to;Next;Speed [km/h];Next speed (km/h)\n" +
+		"Halt;ON;OFF;;CLEAR, caution;;\nClear;OFF;ON;caution;;120,0;60 km/h\nCaution;OFF;FLASH;;;120.00;0\n"
+	d, _, err := sheet.Read("t", []byte(table), sheet.Options{})
+	require.NoError(t, err)
+	assert.Equal(t, rulebook.Meaning{Speed: 120, NextSpeed: 60}, d.Meanings["Clear"])
+	s := load(t, d).Signals[0]
+	assert.Equal(t, "K2", s.Name)
+	assert.Equal(t, []string{"Caution", "Clear"}, site.Names(s.Aspects[0].Next))
+	assert.Equal(t, "Caution", s.Aspects[1].DegradesTo.Name)
+
+	for _, c := range [][3]string{{"120,0", "120,000", "is not a speed"}, {"120,0", "120,5", "is not a speed"}, {"Halt;", "CAUTION;", `no aspect "caution"`}} {
+		_, _, err = sheet.Read("t", []byte(strings.Replace(table, c[0], c[1], 1)), sheet.Options{})
+		assert.ErrorContains(t, err, c[2])
+	}
+}
+
+func TestOneHabitIsNoFloodOfMistakes(t *testing.T) {
+	for _, c := range []struct {
+		table, says string
+		lines       int
+	}{
+		{plain + "\nChecked by JK\n", `cell A7: "Checked by JK" has no lamps; remove it`, 1},
+		{",red,green,Uwagi\nS1,ON,OFF,stój\nS2,OFF,ON,\n", `cell D1: "Uwagi" has no cell with ON`, 1},
+		{"No.,aspect,red,green,next\n1,S1,ON,OFF,S2\n2,S2,OFF,ON,S1\n", "if it names the aspects, put it first", 1},
+		{strings.ReplaceAll(plain, "OFF", ""), "fill in all 8 empty cells", 2},
+	} {
+		_, _, err := sheet.Read("t", []byte(c.table), sheet.Options{})
+		require.ErrorContains(t, err, c.says)
+		assert.Len(t, strings.Split(err.Error(), "\n"), c.lines)
+	}
+}
+
 func TestSheetIsChosenByName(t *testing.T) {
 	data := workbook(t, "A1", cells(plain), cells(strings.ReplaceAll(plain, "S1", "Halt")))
 	_, _, err := sheet.Read("t", data, sheet.Options{})

@@ -45,8 +45,8 @@ func findTable(g *grid) (t table, title string, err error) {
 			top, most = i, n
 		}
 	}
-	if top > 0 {
-		title = g.rows[0][len(g.rows[0])-1]
+	if i := slices.IndexFunc(g.rows[:top], func(row []string) bool { return !strings.HasPrefix(row[0], "sep=") }); i >= 0 {
+		title = g.rows[i][len(g.rows[i])-1]
 	}
 	for _, row := range g.rows[top:] {
 		width = max(width, len(row))
@@ -88,13 +88,19 @@ const (
 
 var otherHeadings = []string{stopHeading, degradesHeading, nextHeading, speedHeading, nextSpeedHeading, "meaning", "description", "note", "notes", "comment", "remarks"}
 
+var unitOfSpeed = regexp.MustCompile(` *[(\[]?km/h[)\]]?$`)
+
 // heading returns what a column is about, or "" for a chamber. One with lamps in it is a chamber, whatever its name.
 func (t table) heading(column int) string {
-	name := strings.ReplaceAll(strings.ToLower(t[0][column].text), "_", " ")
-	if !slices.Contains(otherHeadings, name) || slices.ContainsFunc(t[1:], func(row []cell) bool { return isState(row[column].text) }) {
+	name := unitOfSpeed.ReplaceAllString(strings.ReplaceAll(strings.ToLower(t[0][column].text), "_", " "), "")
+	if !slices.Contains(otherHeadings, name) || t.hasLamps(column) {
 		return ""
 	}
 	return name
+}
+
+func (t table) hasLamps(column int) bool {
+	return slices.ContainsFunc(t[1:], func(row []cell) bool { return isState(row[column].text) })
 }
 
 var lampWords = regexp.MustCompile(`(?i)(^|\PL)(red|green|yellow|orange|amber|white|blue|lamp|chamber|rot|grün|gelb|weiß|rood|groen|geel|czerwon|zielon|pomarańcz|biał|červen|zelen|žlut|bíl)`)
