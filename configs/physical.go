@@ -20,7 +20,10 @@ func readChannel(n yamlfile.Node) site.Channel {
 		Offset:    readNumber(m.Get("offset")),
 		Skew:      time.Duration(m.Get("skew_us").FloatIn(-5000, 5000, 0) * float64(time.Microsecond)),
 	}
-	if c.Unit == "digital" {
+	switch c.Unit {
+	case "":
+		c.Unit = site.UnknownUnit
+	case "digital":
 		c.Unit = ""
 	}
 	if c.Gain == 0 {

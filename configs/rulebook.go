@@ -17,7 +17,7 @@ func applyRuleBook(s *site.Signal, m yamlfile.Map) {
 	}
 	book := rulebook.Find(s.RuleBook.Name)
 	if book == nil {
-		n.Fail(fmt.Sprintf("unknown rule book %q", s.RuleBook.Name), suggest.Remedy(s.RuleBook.Name, rulebook.Names())+" 'leu init' lists them")
+		n.Fail(fmt.Sprintf("unknown rule book %q", s.RuleBook.Name), suggest.Remedy(s.RuleBook.Name, rulebook.Names()))
 		s.Aspects = nil // nothing can be said about them
 		return
 	}

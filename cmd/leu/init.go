@@ -64,7 +64,7 @@ func findBook(name string) (*rulebook.Book, error) {
 	if book := rulebook.Find(name); book != nil {
 		return book, nil
 	}
-	return nil, fmt.Errorf("unknown rule book %q; %s The books are %s", name, suggest.Remedy(name, rulebook.Names()), strings.Join(rulebook.Names(), ", "))
+	return nil, fmt.Errorf("unknown rule book %q; %s", name, suggest.Remedy(name, rulebook.Names()))
 }
 
 // writeDraft writes even a configuration with errors, since that is where they are mended.

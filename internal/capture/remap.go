@@ -98,7 +98,7 @@ func FindChannel(channels []adc.Channel, text string) (int, error) {
 	if n, err := strconv.Atoi(strings.TrimPrefix(digits, "#")); err == nil && n >= 1 && n <= len(channels) && (!short || channels[n-1].Name == "") {
 		return n - 1, nil
 	}
-	return 0, fmt.Errorf("none of its %d channels is called %q; %s 'leu measure' lists them", len(channels), text, suggest.Remedy(text, names(channels)))
+	return 0, fmt.Errorf("none of its %d channels is called %q; %s", len(channels), text, suggest.Remedy(text, names(channels)))
 }
 
 func names(channels []adc.Channel) []string {

@@ -273,8 +273,11 @@ func (w *switching) messages(yield func(*site.Aspect, *message) bool) {
 // blank reports whether the aspects all say the same, as in a table whose speeds are still to come.
 func (w *switching) blank() bool {
 	stop := w.signal.StopAspect()
+	if stop == nil {
+		return false
+	}
 	for a, m := range w.messages {
-		if stop == nil || m.partial || m.permits[0].GivesAuthority() || m.permits[1].GivesAuthority() || w.exceeds(a.Name, stop.Name) != nil {
+		if m.partial || m.permits[0].GivesAuthority() || m.permits[1].GivesAuthority() || w.exceeds(a.Name, stop.Name) != nil {
 			return false
 		}
 	}

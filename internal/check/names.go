@@ -84,8 +84,9 @@ func unknownNames(p *pass) {
 	unknownConditions(p)
 	signal := known(p, "signal", p.Signals)
 	eachBalise(func(p *pass, b *site.Balise) {
-		if signal(b.Signal); site.Find(p.Signals, b.Signal.Name) != nil {
-			aspect := known(p, "aspect", site.Find(p.Signals, b.Signal.Name).Aspects)
+		signal(b.Signal)
+		if s := p.signal(b.Signal.Name); s != nil && len(s.Aspects) > 0 { // the loader has said why it has none
+			aspect := known(p, "aspect", s.Aspects)
 			for _, choice := range b.Telegrams {
 				aspect(choice.Aspect)
 			}
@@ -125,16 +126,18 @@ func (p *pass) nearest(name string, known []string) string {
 }
 
 // known returns a function that reports references to names which none of the items has.
+// If there are no items at all, that is one mistake, and only the first reference is reported.
 func known[T site.Named](p *pass, kind string, items []T) func(...site.Ref) {
 	defined := site.Indexes(items)
 	var names []string
+	reported := false
 	return func(refs ...site.Ref) {
 		for _, r := range refs {
-			if _, ok := defined[r.Name]; ok || r.Name == "" {
+			if _, ok := defined[r.Name]; ok || r.Name == "" || reported && len(items) == 0 {
 				continue
 			}
-			if names == nil {
-				names = site.Names(items)
+			if !reported {
+				names, reported = site.Names(items), true
 			}
 			p.report(r.Line, p.nearest(r.Name, names), "unknown %s %q", kind, r.Name)
 		}

@@ -100,7 +100,7 @@ func channelUnits(p *pass) {
 	names := map[string]string{"V": "in V", "A": "in A", "": "digital"}
 	want := func(unit string, refs ...site.Ref) {
 		for _, r := range refs {
-			if i, ok := channels[r.Name]; ok && r.Name != "" && p.Channels[i].Unit != unit {
+			if i, ok := channels[r.Name]; ok && r.Name != "" && p.Channels[i].Unit != unit && p.Channels[i].Unit != site.UnknownUnit {
 				p.report(r.Line, "correct the channel's unit, or name another; a contact read in V needs open_v and closed_v",
 					"channel %s is %s, but is used as one that is %s", r.Name, names[p.Channels[i].Unit], names[unit])
 			}

@@ -140,17 +140,19 @@ func counters(p *pass, errors bool) {
 	for _, r := range p.readings() {
 		for _, w := range r.switchings {
 			for _, b := range w.balises {
-				baliseCounters(p, b, r.counters, len(w.balises) > 1, errors)
+				baliseCounters(p, w.signal, b, r.counters, len(w.balises) > 1, errors)
 			}
 		}
 	}
 }
 
-func baliseCounters(p *pass, b *site.Balise, counters map[*site.Telegram]int, together, errors bool) {
+func baliseCounters(p *pass, s *site.Signal, b *site.Balise, counters map[*site.Telegram]int, together, errors bool) {
 	const remedy = "give each telegram its own M_MCOUNT below 254, the same on all switched balises of the group"
 	parts := make([]part, 0, len(b.Telegrams)+2)
 	for _, c := range b.Telegrams {
-		parts = append(parts, part{c.Telegram, b, c.Name})
+		if site.Index(s.Aspects, c.Aspect.Name) >= 0 { // an unknown aspect gives its telegram no counter
+			parts = append(parts, part{c.Telegram, b, c.Name})
+		}
 	}
 	first := map[int]part{}
 	for i, t := range append(parts, part{b.Fallback, b, "fallback"}, part{b.Default, b, "default"}) {

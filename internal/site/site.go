@@ -82,6 +82,9 @@ func Names[T Named](items []T) []string {
 	return names
 }
 
+// UnknownUnit stands for one that could not be read. A site with it has an error.
+const UnknownUnit = "?"
+
 // A Channel is one input of the converter.
 type Channel struct {
 	ID

@@ -21,12 +21,36 @@ func Nearest(name string, known []string) string {
 	return best
 }
 
-// Remedy words the nearest name as a question.
+// Likely returns the nearest name if name could be a slip for it, and otherwise "".
+func Likely(name string, known []string) string {
+	nearest := Nearest(name, known)
+	typed, meant := runes(name), runes(nearest)
+	if 2*distance(typed, meant) > max(len(typed), len(meant)) {
+		return ""
+	}
+	return nearest
+}
+
+const maxListed = 20
+
+// Remedy asks whether a likely name was meant, or else lists the known ones.
 func Remedy(name string, known []string) string {
 	if len(known) == 0 {
 		return "none is defined"
 	}
-	return fmt.Sprintf("did you mean %q?", Nearest(name, known))
+	if likely := Likely(name, known); likely != "" {
+		return fmt.Sprintf("did you mean %q?", likely)
+	}
+	var listed []string
+	for _, choice := range known[:min(len(known), maxListed)] {
+		listed = append(listed, fmt.Sprintf("%.100q", choice))
+	}
+	if more := len(known) - maxListed; more > 0 {
+		return fmt.Sprintf("the choices are %s and %d more", strings.Join(listed, ", "), more)
+	} else if len(known) == 1 {
+		return "the only one is " + listed[0]
+	}
+	return "the choices are " + strings.Join(listed, ", ")
 }
 
 func runes(name string) []rune {

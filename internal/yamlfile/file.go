@@ -12,6 +12,8 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"sort"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -59,13 +61,9 @@ func Parse(name string, data []byte) (*File, error) {
 	}
 	// A code page does no harm in a comment. Text reports it in a value.
 	text := bytes.ToValidUTF8(textfile.Decode(data), []byte(string(utf8.RuneError)))
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	var first, second yaml.Node
-	if err := decoder.Decode(&first); err != nil && !errors.Is(err, io.EOF) {
-		return nil, syntaxError(name, err)
-	}
-	if err := decoder.Decode(&second); err != nil && !errors.Is(err, io.EOF) {
-		return nil, syntaxError(name, err)
+	first, second, err := decode(text)
+	if err != nil {
+		return nil, syntaxError(name, text, err)
 	}
 	f := &File{Name: name, root: &yaml.Node{Kind: yaml.MappingNode, Line: 1}, seen: map[Mistake]bool{}}
 	if !isEmpty(&first) {
@@ -81,21 +79,55 @@ func Parse(name string, data []byte) (*File, error) {
 	return f, nil
 }
 
+// decode reads the first two documents.
+func decode(text []byte) (first, second yaml.Node, err error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	if err = decoder.Decode(&first); err == nil {
+		err = decoder.Decode(&second)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return first, second, err
+}
+
 func isEmpty(document *yaml.Node) bool {
 	return len(document.Content) == 0 || document.Content[0].Tag == "!!null"
 }
 
 var parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
-func syntaxError(name string, err error) error {
-	message := err.Error()
-	if match := parserPrefix.FindStringSubmatch(message); match != nil {
-		message = message[len(match[0]):]
-		if match[1] != "" {
-			name += ":" + match[1]
-		}
+// The search for a syntax error's line parses the text some twenty times, so a larger one gets the parser's line.
+const maxSearched = 1 << 20
+
+// failingLine returns the first line up to which the text fails as the whole does.
+// The parser's own line is where the enclosing list or map begins, which may be far above.
+func failingLine(text []byte, whole error) int {
+	ends := []int{0}
+	for line := range bytes.Lines(text) {
+		ends = append(ends, ends[len(ends)-1]+len(line))
 	}
-	return fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (blanks, not tabs) at or just after that place", name, message)
+	return sort.Search(len(ends), func(lines int) bool {
+		_, _, err := decode(text[:ends[lines]])
+		return err != nil && err.Error() == whole.Error()
+	})
+}
+
+func syntaxError(name string, text []byte, err error) error {
+	if bytes.IndexByte(text, 0) >= 0 {
+		return fmt.Errorf("%s: not valid YAML, nor any other text; is it the right file?", name)
+	}
+	message, line := err.Error(), ""
+	if match := parserPrefix.FindStringSubmatch(message); match != nil {
+		message, line = message[len(match[0]):], match[1]
+	}
+	if len(text) <= maxSearched && bytes.IndexByte(text, '\n') >= 0 {
+		line = strconv.Itoa(failingLine(text, err))
+	}
+	if line != "" {
+		name += ":" + line
+	}
+	return fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (blanks, not tabs) at or near that place", name, message)
 }
 
 func checkSize(n *yaml.Node, depth int, budget *int) error {

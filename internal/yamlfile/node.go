@@ -3,6 +3,7 @@ package yamlfile
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -76,7 +77,7 @@ func (n Node) Entries() []Node {
 	}
 	var entries, merged []Node
 	lines := map[string]int{}
-	for pair := range slices.Chunk(n.value.Content, 2) {
+	for pair := range slices.Chunk(n.rejoined(), 2) {
 		entry := n.file.node(n.file.node("a key", pair[0]).Text(), pair[1])
 		entry.line = pair[0].Line
 		if pair[0].Tag == "!!merge" {
@@ -99,20 +100,49 @@ func (n Node) Entries() []Node {
 	return entries
 }
 
+// rejoined returns a map's keys and values. In {length: 1,4 km}, YAML takes "4 km" for a further key without
+// a value; that is recorded as one mistake, and the value is put together again.
+func (n Node) rejoined() []*yaml.Node {
+	if n.value.Style&yaml.FlowStyle == 0 {
+		return n.value.Content
+	}
+	content := make([]*yaml.Node, 0, len(n.value.Content))
+	for pair := range slices.Chunk(n.value.Content, 2) {
+		if last := len(content) - 1; last > 0 && pair[1].Tag == "!!null" && pair[1].Value == "" && cutAtComma(content[last], pair[0]) {
+			whole := *content[last]
+			whole.Value += "," + pair[0].Value
+			content[last] = &whole
+			n.file.add(Mistake{whole.Line, fmt.Sprintf("between braces, the comma in %s %.40q ends the value", content[last-1].Value, whole.Value),
+				"use a decimal point and no separator of thousands"})
+		} else {
+			content = append(content, pair...)
+		}
+	}
+	return content
+}
+
+func cutAtComma(value, rest *yaml.Node) bool {
+	const digits = "0123456789"
+	return len(value.Value) <= MaxName && value.Line == rest.Line && value.Column+len(value.Value)+1 == rest.Column &&
+		strings.TrimRight(value.Value, digits) != value.Value && strings.TrimLeft(rest.Value, digits) != rest.Value
+}
+
 // A Map is a map whose keys are known in advance.
 type Map struct {
 	Node
-	entries  []Node
-	misspelt []string // known keys that an unknown one was taken for
+	entries []Node
 }
 
 // Map reads a map and records a mistake for each key that is not one of known.
+// A misspelt key's value is still read, so that nothing else is reported for the lack of it.
 func (n Node) Map(known ...string) Map {
 	m := Map{Node: n, entries: n.Entries()}
 	for _, entry := range m.entries {
 		if !slices.Contains(known, entry.key) {
 			entry.Fail(fmt.Sprintf("unknown key %q in %s", entry.key, n.key), suggest.Remedy(entry.key, known))
-			m.misspelt = append(m.misspelt, suggest.Nearest(entry.key, known))
+			if entry.key = suggest.Likely(entry.key, known); entry.key != "" {
+				m.entries = append(m.entries, entry) // after the key itself, if that is there too
+			}
 		}
 	}
 	return m
@@ -131,7 +161,7 @@ func (m Map) Get(key string) Node {
 // Need returns the value of a key, and records a mistake if a map that is present lacks it.
 func (m Map) Need(key string) Node {
 	n := m.Get(key)
-	if !n.Present() && (m.IsMap() || m.isNull()) && !slices.Contains(m.misspelt, key) {
+	if !n.Present() && (m.IsMap() || m.isNull()) {
 		m.Fail(fmt.Sprintf("key %q is missing in %s", key, m.key), "add it")
 	}
 	return n

@@ -10,8 +10,6 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
-
-	"github.com/leu/leu/internal/suggest"
 )
 
 // MaxName is the length of the longest name, in characters.
@@ -124,6 +122,6 @@ func (n Node) OneOf(choices ...string) string {
 			return choice
 		}
 	}
-	n.Fail(fmt.Sprintf("unknown %s %q", n.key, text), suggest.Remedy(text, choices)+" The choices are "+strings.Join(choices, ", "))
+	n.Fail(fmt.Sprintf("unknown %s %q", n.key, text), "the choices are "+strings.Join(choices, ", "))
 	return ""
 }

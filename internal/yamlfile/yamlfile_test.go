@@ -65,6 +65,27 @@ func TestUnusableFiles(t *testing.T) {
 	}
 }
 
+func TestSyntaxErrorNamesItsOwnLine(t *testing.T) {
+	const above, below = "# lamps\ntypes:\n  - name: bulb\n    u: {dark: [0, 15],\n        lit: [110, 135]}\n    f: [45, 65]\n", "\n    last: 1\nmore: 2\n"
+	for _, line := range []string{"     i: 1", "   i: 1", "\ti: 1", "    i: {lit: [1, 2]", "    i:{lit: [1, 2]}", "    i: a: b", `    i: "a`, "    i: *none"} {
+		_, err := Parse("x.yaml", []byte(above+line+below))
+		assert.ErrorContains(t, err, "x.yaml:7: not valid YAML", line)
+	}
+	_, err := Parse("x.xlsx", []byte("PK\x03\x04\x14\x00\x00\x00\x08"))
+	assert.ErrorContains(t, err, "is it the right file?")
+}
+
+func TestOneSlipIsOneMistake(t *testing.T) {
+	f := parse(t, "chanels: [a, b]\nrow: {length: 1,4 km, n: 2}\nnmae: x\nname: y\n")
+	m := f.Root().Map("channels", "row", "name")
+	assert.Len(t, m.Need("channels").List(), 2)
+	assert.Equal(t, "y", m.Need("name").Text())
+	assert.Equal(t, "1,4 km", m.Get("row").Map("length", "n").Get("length").Text())
+	assert.EqualError(t, f.Err(), `x.yaml:1: unknown key "chanels" in the file; did you mean "channels"?
+x.yaml:2: between braces, the comma in length "1,4 km" ends the value; use a decimal point and no separator of thousands
+x.yaml:3: unknown key "nmae" in the file; did you mean "name"?`)
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add([]byte("a: &a {b: [1, 2]}\nc: {<<: *a}\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
