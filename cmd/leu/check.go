@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -35,6 +37,9 @@ With any error the status is 1, and no encoder starts. Warnings and notes leave 
   leu check -c configs/pl-entry-signal.yaml --format dot | dot -Tsvg > automaton.svg`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(output), ".")); checkFormats[ending] != nil && !cmd.Flags().Changed("format") {
+				format = ending
+			}
 			write, known := checkFormats[format]
 			switch {
 			case !known:
@@ -59,6 +64,6 @@ With any error the status is 1, and no encoder starts. Warnings and notes leave 
 	}
 	configFlag(cmd, &path)
 	cmd.Flags().StringVar(&format, "format", "text", "text, json, html, or dot for the automaton")
-	cmd.Flags().StringVarP(&output, "output", "o", "", "write the report to this `FILE`")
+	cmd.Flags().StringVarP(&output, "output", "o", "", "write the report to this `FILE`; without --format, an ending .html, .json or .dot chooses it")
 	return cmd
 }

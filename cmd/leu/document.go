@@ -15,11 +15,21 @@ func writeDocument(cmd *cobra.Command, path, source string, write func(io.Writer
 	if path == "" || path == "-" {
 		return write(cmd.OutOrStdout())
 	}
-	from, _ := os.Stat(source) // what is not there is not the same
-	if to, err := os.Stat(path); err == nil && os.SameFile(from, to) {
-		return fmt.Errorf("%s is the file being read; write to another", path)
+	if err := checkNotSource(path, source); err != nil {
+		return err
 	}
 	return atomicfile.Write(path, write)
+}
+
+// checkNotSource fails if writing to path would replace one of the files being read.
+func checkNotSource(path string, sources ...string) error {
+	to, _ := os.Stat(path) // what is not there is not the same
+	for _, source := range sources {
+		if from, err := os.Stat(source); err == nil && os.SameFile(from, to) {
+			return fmt.Errorf("%s is the file being read; write to another", path)
+		}
+	}
+	return nil
 }
 
 // A newFile is one that people go on to edit, and that is therefore replaced only on request.

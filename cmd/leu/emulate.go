@@ -56,6 +56,9 @@ func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return errors.New("no scenario is given; name its file after the flags")
 	}
+	if f.output != "" && cmd.Flags().Changed("format") {
+		return fmt.Errorf("-o writes the samples, and --format is for the events; to keep those, write > %s instead of -o", f.output)
+	}
 	config, err := loadConfig(f.config)
 	if err != nil {
 		return err

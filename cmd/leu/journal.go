@@ -50,7 +50,11 @@ it names a zone), or how long ago (90m, 12h, 7d).`,
 				return err
 			}
 			defer reader.Close()
-			return printJournal(cmd.Context(), printer, reader, filter, follow)
+			printed, err := printJournal(cmd.Context(), printer, reader, filter, follow)
+			if err == nil && !printed && (len(filter.Events) > 0 || filter.Signal != "" || filter.Balise != "") {
+				fmt.Fprintln(cmd.ErrOrStderr(), "leu: note: no entry matches; check the spelling of --event, --signal and --balise")
+			}
+			return err
 		},
 	}
 	flags := cmd.Flags()
@@ -65,7 +69,7 @@ it names a zone), or how long ago (90m, 12h, 7d).`,
 	return cmd
 }
 
-func printJournal(ctx context.Context, printer *journal.Printer, reader *journal.Reader, filter journal.Filter, follow bool) error {
+func printJournal(ctx context.Context, printer *journal.Printer, reader *journal.Reader, filter journal.Filter, follow bool) (printed bool, _ error) {
 	for {
 		for entry, err := range reader.Entries(ctx, filter) {
 			if err == nil {
@@ -73,12 +77,12 @@ func printJournal(ctx context.Context, printer *journal.Printer, reader *journal
 			}
 			if err != nil {
 				_ = printer.Flush() // the first error tells more
-				return err
+				return printed, err
 			}
-			filter.AfterID = entry.ID
+			filter.AfterID, printed = entry.ID, true
 		}
 		if err := printer.Flush(); err != nil || !follow {
-			return err
+			return printed, err
 		}
 		filter.Last = 0
 		time.Sleep(250 * time.Millisecond)

@@ -52,7 +52,23 @@ Exit status: 0 done, 1 the thing examined is wrong, 2 unusable input or usage.`,
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand())
 	}
+	explainArguments(root)
 	return root
+}
+
+// explainArguments adds the usage to Cobra's bare count of arguments, on all commands beneath parent.
+func explainArguments(parent *cobra.Command) {
+	for _, cmd := range parent.Commands() {
+		explainArguments(cmd)
+		if check := cmd.Args; check != nil && !cmd.HasSubCommands() {
+			cmd.Args = func(cmd *cobra.Command, args []string) error {
+				if err := check(cmd, args); err != nil {
+					return fmt.Errorf("%w; the usage is '%s'", err, cmd.UseLine())
+				}
+				return nil
+			}
+		}
+	}
 }
 
 func buildVersion() string {

@@ -140,8 +140,9 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 	defer recording.Close()
 	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true, Replacements: f.replacements}
 	sinks := []replay.Sink{present(incident.Origin{Capture: recording.Name, How: recording.How, First: first}, &encoding), replay.Later(first, &job.summary)}
-	if f.expect != "" {
-		if job.expected, err = replay.LoadExpectations(strings.ReplaceAll(f.expect, "{}", capture.Stem(job.paths[0])), config); err != nil {
+	expect := strings.ReplaceAll(f.expect, "{}", capture.Stem(job.paths[0]))
+	if expect != "" {
+		if job.expected, err = replay.LoadExpectations(expect, config); err != nil {
 			return err
 		}
 		if err := job.expected.Within(time.Duration(f.from), time.Duration(f.to)); err != nil {
@@ -160,7 +161,7 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 
 	var files []*atomicfile.File
 	for _, flag := range f.c1 {
-		balise, file, err := createBitStream(flag, config)
+		balise, file, err := createBitStream(flag, config, append(capture.Files(job.paths...), f.config, f.restrictions, expect))
 		if err != nil {
 			return err
 		}
@@ -207,13 +208,16 @@ func (f *replayFlags) reportSeveral(cmd *cobra.Command, jobs []replayJob) (resul
 	return cmp.Or(table.Flush(), result)
 }
 
-func createBitStream(flag string, config *configs.Config) (string, *atomicfile.File, error) {
+func createBitStream(flag string, config *configs.Config, sources []string) (string, *atomicfile.File, error) {
 	balise, path, _ := strings.Cut(flag, "=")
 	if path == "" || path == "-" {
 		return "", nil, fmt.Errorf("--c1 %s names no file; write --c1 BALISE=FILE", flag)
 	}
 	if switched := site.Of(config).SwitchedBalises(); site.Index(switched, balise) < 0 {
 		return "", nil, fmt.Errorf("--c1: %q is not a switched balise; %s", balise, suggest.Remedy(balise, site.Names(switched)))
+	}
+	if err := checkNotSource(path, sources...); err != nil {
+		return "", nil, fmt.Errorf("--c1: %w", err)
 	}
 	file, err := atomicfile.Create(path)
 	return balise, file, err

@@ -22,6 +22,17 @@ func Stem(path string) string {
 	return strings.TrimSuffix(path, filepath.Ext(path))
 }
 
+// Files returns the paths, and beside them the .cfg and .dat that a COMTRADE record of that name has.
+func Files(paths ...string) (files []string) {
+	for _, path := range paths {
+		files = append(files, path)
+		if cfg, dat := sibling(path, ".cfg"), sibling(path, ".dat"); cfg != "" && dat != "" {
+			files = append(files, cfg, dat)
+		}
+	}
+	return files
+}
+
 // sibling returns the file that has the stem of path and the extension ext, in any case and perhaps compressed, or "".
 func sibling(path, ext string) string {
 	for _, ending := range []string{ext, strings.ToUpper(ext), ext + ".gz"} {
