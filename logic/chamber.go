@@ -1,7 +1,6 @@
 package logic
 
 import (
-	"slices"
 	"time"
 
 	"github.com/leu/leu/sinterface"
@@ -31,6 +30,7 @@ const never = time.Duration(-1 << 62)
 type chamber struct {
 	lamp
 	flasher flasher
+	rhythm  period // its last valid one
 	state   State
 
 	moved        time.Duration          // when the lamp last did
@@ -48,17 +48,20 @@ func newChamber() chamber {
 // step reports whether the lamp took a new level.
 func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, confirm time.Duration) bool {
 	was, since := c.level, c.edge
-	if confirm > 0 && c.deviating && measured == sinterface.Defective && (c.edgeDue(r, c.deviation) || c.edgeDue(r, now)) {
+	if confirm > 0 && c.deviating && measured == sinterface.Defective && c.edgeDue(c.deviation, now) {
 		confirm += sinterface.Step // a disturbance may run into the slope of the flasher's edge
 	}
 	movement := c.lamp.step(now, measured, confirm)
 	switch movement {
 	case moved:
+		if c.moved > since && c.edge-c.moved <= 2*r.confirm && c.level == sinterface.Lit {
+			c.edge = c.moved // what seemed a stub was the edge, with a dip close behind it
+		}
 		c.endPhase(r, now, was, since)
 	case disturbed:
 		c.disturb(now)
-		// One that comes just when the flasher is due is a phase, cut to a stub by a change of aspect.
-		if c.moved == c.edge && c.edgeDue(r, c.deviation) {
+		// A glimmer just when the flasher is due is its lit phase, cut to a stub by a change of aspect.
+		if c.level == sinterface.Dark && c.moved == c.edge && c.edgeDue(c.deviation, c.deviation) {
 			c.moved = c.deviation
 		}
 	}
@@ -77,11 +80,19 @@ func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, c
 	return movement == moved
 }
 
-// edgeDue reports whether an edge at a time would end a valid phase of a flashing lamp.
-func (c *chamber) edgeDue(r *rules, at time.Duration) bool {
-	return c.state == Flashing && slices.ContainsFunc(r.Flashes, func(f Flash) bool {
-		return f.shortestPhase()-allowance <= at-c.edge && at-c.edge <= f.longestPhase()+allowance
-	})
+// edgeDue reports whether a flashing lamp that kept its rhythm would have an edge about some time.
+func (c *chamber) edgeDue(from, to time.Duration) bool {
+	phase := c.rhythm.dark
+	if c.level == sinterface.Lit {
+		phase = c.rhythm.lit
+	}
+	// If a disturbance has moved the last edge, the one before it still tells.
+	for _, due := range [...]time.Duration{c.edge + phase, c.rhythm.end + c.rhythm.length()} {
+		if c.state == Flashing && from-allowance <= due && due <= to+allowance {
+			return true
+		}
+	}
+	return false
 }
 
 // endPhase judges the phase that an edge has just ended.
@@ -98,7 +109,7 @@ func (c *chamber) endPhase(r *rules, now time.Duration, was sinterface.Level, si
 	if c.flasher.phase(r, was == sinterface.Lit, since, c.edge) {
 		c.fail(BadFlasher, c.edge)
 	} else if r.valid(c.flasher.last()) {
-		c.state = Flashing
+		c.state, c.rhythm = Flashing, c.flasher.last()
 	}
 }
 

@@ -28,6 +28,8 @@ type change struct {
 	flashed   lamps         // the flashing lamps of that proof
 	mixture   lamps         // the last picture that was no aspect's
 	mixtureAt time.Duration // when it was seen
+	mixedFrom time.Duration // since when such pictures had lasted then
+	returned  bool          // this change began with it again
 	stray     lamps         // at this step, found to flash as no aspect has them
 }
 
@@ -35,7 +37,7 @@ func (c *change) begin(start time.Duration) {
 	if c.proved != None {
 		c.doubted = start
 	}
-	c.start, c.settled, c.proved, c.possible = start, false, None, c.possible[:0]
+	c.start, c.settled, c.returned, c.proved, c.possible = start, false, false, None, c.possible[:0]
 }
 
 // lastRelay is the latest time at which the edge of this change's last relay can be seen.
@@ -48,10 +50,17 @@ func (c *change) follow(now time.Duration, moved lamps) {
 	if c.settled {
 		c.narrow(now, moved)
 	}
-	if !c.settled && c.changeoverEnds(now) {
+	c.noteMixture(now)
+	switch {
+	case c.settled:
+	case c.mixtureOutstays(now):
+		c.settled = true
+	case c.changeoverEnds(now):
 		c.settle(now)
 	}
-	c.watchForStrays(now, moved)
+	if c.stray = 0; moved != 0 && c.proved == None && c.strays(moved, now) {
+		c.stray = moved
+	}
 	if c.proved == None {
 		if c.proved = c.proof(now); c.proved != None {
 			c.flashed = c.possible[0].flashing
@@ -63,8 +72,12 @@ func (c *change) follow(now time.Duration, moved lamps) {
 func (c *change) settle(now time.Duration) {
 	c.settled, c.overdue = true, false
 	c.listRows(now)
-	// A change to a flashing aspect is seen late, so the next one may be under way when it seems over.
-	if last := c.lastMove(0); len(c.possible) == 0 && last > c.start+allowance {
+	switch last := c.lastMove(0); {
+	case len(c.possible) > 0:
+	case c.mixtureAt == now && c.mixedFrom > c.start+allowance:
+		// A change to a flashing aspect is seen late, so the next one may be under way when it seems over.
+		c.begin(c.mixedFrom)
+	case last > c.start+allowance:
 		c.begin(last)
 		c.overdue = true
 	}
@@ -103,7 +116,7 @@ func (c *change) narrow(now time.Duration, moved lamps) {
 		return
 	}
 	c.begin(latest)
-	c.settled = c.mixtureReturns(now, moved)
+	c.returned = c.mixtureReturns(now, moved)
 }
 
 // changeoverEnds waits out the changeover, and any deviation that began in it.

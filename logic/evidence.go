@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"slices"
 	"time"
 
 	"github.com/leu/leu/sinterface"
@@ -43,10 +44,8 @@ func (c *change) proof(now time.Duration) int {
 	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.steadyProof {
 		return None
 	}
-	for i := range c.chambers {
-		if chamber := &c.chambers[i]; chamber.deviating || chamber.state == Faulty {
-			return None
-		}
+	if c.deviating() || slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.state == Faulty }) {
+		return None
 	}
 	aspect, shown := c.possible[0].aspect, false
 	for _, row := range c.possible {
@@ -74,6 +73,11 @@ func (c *change) hasFlashed(row *row, of lamps, after time.Duration) bool {
 
 func (c *change) offered(row *row) bool {
 	return !c.Aspects[row.aspect].OnCommand || row.aspect == c.command
+}
+
+// deviating reports whether some lamp may be about to take a new level.
+func (c *change) deviating() bool {
+	return slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.deviating })
 }
 
 // lastMove returns when a lamp last moved, leaving some out.

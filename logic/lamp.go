@@ -25,6 +25,9 @@ type lamp struct {
 	since    time.Duration    // from when
 }
 
+// At start-up the measurements ripple for so long, until the supply's frequency is known.
+const findingTheMains = 100 * time.Millisecond
+
 // A movement is what a step finds a lamp to have done.
 type movement uint8
 
@@ -41,7 +44,7 @@ func (l *lamp) step(now time.Duration, measured sinterface.Level, confirm time.D
 	switch {
 	case !l.known:
 		// The first level is taken on trust, and dated to start-up: a wrong one is mended within the changeover.
-		if measured == sinterface.Defective && now-l.edge < confirm {
+		if measured == sinterface.Defective && now-l.edge < max(confirm, findingTheMains) && confirm > 0 {
 			return unmoved
 		}
 		return l.take(measured, l.edge)

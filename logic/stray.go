@@ -3,23 +3,32 @@ package logic
 import (
 	"slices"
 	"time"
+
+	"github.com/leu/leu/sinterface"
 )
 
 // This file finds the faults that hide behind flashing, whose every picture passes for an aspect or for a changeover.
 
-func (c *change) watchForStrays(now time.Duration, moved lamps) {
-	if len(c.possible) == 0 && !slices.ContainsFunc(c.rows, func(r row) bool { return r.shows(c.lit) }) {
-		c.mixture, c.mixtureAt = c.lit, now
+// noteMixture remembers a picture that is no aspect's.
+func (c *change) noteMixture(now time.Duration) {
+	if len(c.possible) > 0 || slices.ContainsFunc(c.rows, func(r row) bool { return r.shows(c.lit) }) {
+		return
 	}
-	if c.stray = 0; moved != 0 && c.proved == None && c.strays(moved, now) {
-		c.stray = moved
+	if now-c.mixtureAt > sinterface.Step {
+		c.mixedFrom = c.lastMove(0)
 	}
+	c.mixture, c.mixtureAt = c.lit, now
 }
 
-// mixtureReturns reports whether a picture that is no aspect's is back a flash later. Relays pass through
-// a mixture only once, so this is a stray lamp beside a flashing one, and it gets no second changeover.
+// mixtureReturns reports whether a picture that is no aspect's is back a flash later.
+// That is a stray lamp beside a flashing one, or else a second change close behind the first.
 func (c *change) mixtureReturns(now time.Duration, moved lamps) bool {
 	return moved&c.flashed != 0 && c.lit == c.mixture && now-c.mixtureAt <= c.longestStill
+}
+
+// mixtureOutstays cuts the changeover of such a picture short, when the time is up in which a stray lamp must be found.
+func (c *change) mixtureOutstays(now time.Duration) bool {
+	return c.returned && c.lit == c.mixture && now-c.doubted >= c.steadyProof && !c.deviating()
 }
 
 // strays reports whether some lamps, which have just moved, flash as no aspect has them.

@@ -15,6 +15,8 @@ const (
 	// A fed circuit that shows no steady period for so long carries direct current, or noise.
 	// Finding a period takes up to two of them and a step.
 	longestSearch = 70 * time.Millisecond
+	// No supply that is followed stays so long on one side, at over half its RMS. A dip cannot make it, and one of 16.7 Hz does.
+	longestSwing = 0.014 // seconds
 )
 
 // A frequencyMeter times the zero crossings of a wave. Through a dip or a
@@ -22,6 +24,7 @@ const (
 // longer than it is.
 type frequencyMeter struct {
 	hertz    float64       // NaN until a period is found
+	level    float64       // the RMS when it was found
 	searched time.Duration // since the last steady period
 
 	// The wave is smoothed by 1, 2, 1 at this spacing, about 1 ms, which takes the harmonics out of the crossings.
@@ -59,19 +62,34 @@ func (f *frequencyMeter) scan(v *view, channel int, rms float64, fed bool) {
 		}
 		if y*f.side <= 0 && math.Abs(y) > threshold {
 			if f.side != 0 {
-				f.cross(v.rate)
+				f.cross(v.rate, rms)
 			}
 			f.side = math.Copysign(1, y)
 		}
 		before = y
 	}
-	if f.searched >= longestSearch {
+	if f.searched >= longestSearch || f.hertz >= lowestFrequency && f.lingers(v, channel) {
 		f.hertz = 0
 	}
 }
 
+// lingers reports whether the newest samples are of a wave that is too slow to be followed.
+func (f *frequencyMeter) lingers(v *view, channel int) bool {
+	n, run := int(longestSwing*v.rate), 0
+	if float64(v.newest)-f.crossings[longestRun-1] < 2*float64(n) {
+		return false
+	}
+	x := v.last(channel, n+v.fresh)
+	for k := 1; k < len(x) && run < n; k++ {
+		if run++; !(x[k]*x[k-1] > 0 && math.Abs(x[k]) > f.level/2) {
+			run = 0
+		}
+	}
+	return run >= n
+}
+
 // cross takes in a confirmed crossing. Only whole periods are compared, since an offset makes the halves unequal.
-func (f *frequencyMeter) cross(rate float64) {
+func (f *frequencyMeter) cross(rate, rms float64) {
 	c := &f.crossings
 	copy(c[:], c[1:])
 	c[longestRun] = f.crossing
@@ -81,12 +99,17 @@ func (f *frequencyMeter) cross(rate float64) {
 	halves := (f.run - 1) &^ 1
 	latest := c[longestRun] - c[longestRun-2]
 	earlier := (c[longestRun-1] - c[longestRun-1-(f.run-2)&^1]) / float64((f.run-2)/2)
-	// A dip that swallows two crossings makes two long periods in a row, with very unequal halves.
-	half := c[longestRun] - c[longestRun-1]
-	if !(math.Abs(latest-earlier) <= periodAgreement*earlier) || math.Abs(half-latest/2) > latest/6 {
+	if !(math.Abs(latest-earlier) <= periodAgreement*earlier) {
 		f.run = 3
 		return
 	}
-	f.hertz = rate * float64(halves/2) / (c[longestRun] - c[longestRun-halves])
-	f.searched = 0
+	// A dip that moves or swallows crossings spoils one half, and so two periods alike. A third one tells it from an offset.
+	if half := c[longestRun] - c[longestRun-1]; f.run == 4 && math.Abs(2*half-latest) > periodAgreement*latest/2 {
+		return
+	}
+	// A small difference from the known frequency may be a crossing that a dip has moved a little. It waits for a longer average.
+	hertz := rate * float64(halves/2) / (c[longestRun] - c[longestRun-halves])
+	if f.searched, f.level = 0, rms; f.run > 8 || !(math.Abs(hertz-f.hertz) <= 1.5*periodAgreement*f.hertz) {
+		f.hertz = hertz
+	}
 }

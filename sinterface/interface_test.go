@@ -98,8 +98,9 @@ func TestADipLooksAtMostAPeriodAndAStepLonger(t *testing.T) {
 		hertz := rapid.Float64Range(46, 64).Draw(t, "hertz")
 		from := rapid.Float64Range(0.5, 0.53).Draw(t, "from")
 		to := from + rapid.Float64Range(0, 0.06).Draw(t, "length")
-		left := rapid.Float64Range(0, 1).Draw(t, "left")
-		u := sine(122, hertz).during(from, to, sine(122*left, hertz))
+		left, induced := rapid.Float64Range(0, 1).Draw(t, "left"), rapid.Float64Range(0, 8).Draw(t, "induced")
+		dipped := func(t float64) float64 { return sine(122*left, hertz)(t) + sine(induced, hertz)(t-0.004) }
+		u := sine(122, hertz).during(from, to, dipped)
 		i := sine(0.21, hertz).during(from, to, sine(0.21*left, hertz))
 		for now, r := range readings(t, lamp(bulb()), rate, u, i) {
 			if at := now.Seconds(); at > 0.2 && (at < from || at > to+1/hertz+1/rate) {
@@ -124,6 +125,17 @@ func TestJudgement(t *testing.T) {
 		"samples missing": {none, direct(math.NaN())},
 	} {
 		assert.Equal(t, want, readings(t, lamp(bulb()), 2000, waves...)[900*ms].String())
+	}
+}
+
+func TestATractionSupplyIsDefectiveWithoutABreak(t *testing.T) {
+	for from := 0.5; from < 0.56; from += 0.003 {
+		all := readings(t, lamp(bulb()), 2000, sine(122, 50).during(from, 1, sine(122, 16.7)), sine(0.21, 50).during(from, 1, sine(0.21, 16.7)))
+		for now, r := range all {
+			if now.Seconds() > from+0.07 {
+				require.Equal(t, Defective, r.Level, "at %v, from %v", now, from)
+			}
+		}
 	}
 }
 
