@@ -161,6 +161,22 @@ func TestAChangeThatIsNeverProved(t *testing.T) {
 	assert.Equal(t, "caution fallback: no aspect proved within 6 s: lamps changing all the time?", strings.Join(strings.Fields(strings.Join(all, " ")), " "))
 }
 
+func TestADipWhenTheFlasherWouldBeDueDoesNotPutOffASteadyAspect(t *testing.T) {
+	b := newBench(t, table(), Memory{})
+	b.show("-F--", 4)
+	assert.Equal(t, "clear", b.show("-S--", 0.49)+b.show("-?--", 0.05)+b.show("-S--", 0.53))
+}
+
+func TestASecondChangeThroughTheSameMixtureIsOrdinary(t *testing.T) {
+	table := table()
+	table.Aspects, table.Transitions = table.Aspects[:5], Ignore
+	table.Aspects[0].Next = nil
+	b := newBench(t, table, Memory{})
+	b.show("-F--", 4.1)
+	assert.Equal(t, "caution", b.show("-SS-", 0.1)+b.show("--S-", 0.4)+b.show("-SS-", 0.15))
+	assert.Equal(t, "clear", b.show("-S--", 2))
+}
+
 func TestFourDisturbancesInASecondAreAFault(t *testing.T) {
 	for dips, want := range map[int]string{3: "", 4: "fallback: 4 disturbances within a second: loose contact?"} {
 		b := newBench(t, table(), Memory{})

@@ -68,7 +68,7 @@ func (f *frequencyMeter) scan(v *view, channel int, rms float64, fed bool) {
 		}
 		before = y
 	}
-	if f.searched >= longestSearch || f.hertz >= lowestFrequency && f.lingers(v, channel) {
+	if f.searched >= longestSearch || f.level > 0 && !(f.hertz < lowestFrequency) && f.lingers(v, channel) {
 		f.hertz = 0
 	}
 }

@@ -125,6 +125,6 @@ func (r *Report) Text() string {
 			}
 		})
 	}
-	fmt.Fprintf(&text, "%d cases: %d unsafe, %d late, %d needlessly stopped, %d undetectable\n", r.Cases, r.Unsafe, r.Late, r.NeedlessStops, r.Undetectable)
+	fmt.Fprintf(&text, "%d cases: %d unsafe, %d late, %d needlessly stopped, %d undetectable (%d faults)\n", r.Cases, r.Unsafe, r.Late, r.NeedlessStops, r.Undetectable, len(r.UndetectableFaults))
 	return text.String()
 }
