@@ -116,11 +116,21 @@ func (b *browser) see(selector, pattern string) {
 	b.await(fmt.Sprintf(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).map(e => e.innerText ?? e.textContent).join("|").replace(/\s+/g, " ")`, selector), pattern)
 }
 
-// press works a button or a link from the keyboard.
+// press works a button or a link from the keyboard. On a loaded computer the page may
+// go stale and disable it just then, so the key is pressed until a click has come of it.
 func (b *browser) press(label string) {
 	b.t.Helper()
-	b.await(fmt.Sprintf(`([...document.querySelectorAll("button, a")].find(e => (e.textContent + " ").startsWith(%q))?.focus(), document.activeElement.textContent)`, label+" "), "^"+regexp.QuoteMeta(label)+"( |$)")
-	b.do(chromedp.KeyEvent("\r"))
+	focus := fmt.Sprintf(`([...document.querySelectorAll("button, a")].find(e => (e.textContent + " ").startsWith(%q))?.focus(),
+		sessionStorage.clicked = "", document.onclick = () => { sessionStorage.clicked = "yes" }, document.activeElement.textContent)`, label+" ")
+	for range 10 {
+		b.await(focus, "^"+regexp.QuoteMeta(label)+"( |$)")
+		b.do(chromedp.KeyEvent("\r"))
+		b.await("sessionStorage.clicked", "^(yes)?$") // a link may be leaving the page
+		if b.value("sessionStorage.clicked") != "" {
+			return
+		}
+	}
+	require.Fail(b.t, "the key does not work "+label)
 }
 
 // fitsPhone checks that nothing is wider than a small screen.

@@ -50,6 +50,8 @@ class Controls {
   /** @type {Frame | undefined} */
   frame;
   listed = "";
+  /** @type {Promise<string>} the last order's refusal, once it is answered */
+  answered = Promise.resolve("");
 
   /** @param {Setup} setup */
   constructor(setup) {
@@ -68,8 +70,10 @@ class Controls {
   /** @param {Order} order */
   async order(order) {
     const body = JSON.stringify({ signal: this.setup.signal, ...order }), refusal = need("#refusal", HTMLElement);
-    const sent = request("page/twin", { method: "POST", headers: { "Content-Type": "application/json" }, body });
-    refusal.textContent = await sent.then(() => "", (error) => `Not done: ${error.message}`);
+    // One at a time, or a later order could overtake an earlier one.
+    const sent = this.answered.then(() => request("page/twin", { method: "POST", headers: { "Content-Type": "application/json" }, body }));
+    this.answered = sent.then(() => "", (error) => `Not done: ${error.message}`);
+    refusal.textContent = await this.answered;
     refusal.hidden = !refusal.textContent;
   }
 
