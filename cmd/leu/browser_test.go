@@ -39,7 +39,7 @@ type browser struct {
 
 func newBrowser(t *testing.T) *browser {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.NoSandbox, chromedp.WindowSize(1400, 1000), chromedp.StartTimeout(patience))
+		chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.WindowSize(1400, 1000), chromedp.StartTimeout(patience))
 	allocator, closeAllocator := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, closePage := chromedp.NewContext(allocator)
 	b := &browser{t: t, ctx: ctx}

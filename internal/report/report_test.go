@@ -75,7 +75,7 @@ func TestDOTHasEachAspectAndStep(t *testing.T) {
 }
 
 func TestPageInABrowser(t *testing.T) {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.NoSandbox, chromedp.WSURLReadTimeout(time.Minute))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.WSURLReadTimeout(time.Minute))
 	config := polish(t)
 	var page bytes.Buffer
 	require.NoError(t, report.HTML(&page, config, "test"))
