@@ -6,7 +6,6 @@ package configs
 
 import (
 	"embed"
-	"fmt"
 	"slices"
 
 	"github.com/leu/leu/internal/check"
@@ -95,9 +94,7 @@ const (
 
 func readSite(root yamlfile.Node) *site.Site {
 	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "inputs", "signals", "balise_groups", "encoder")...)
-	if n := m.Need("format"); n.Present() && n.Int() != format {
-		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", format))
-	}
+	m.NeedFormat(format)
 	s := &site.Site{
 		Name:      m.Get("name").Name(),
 		Channels:  readList(m.Get("channels"), maxChannels, readChannel),

@@ -64,11 +64,12 @@ func (su *subject) take(whole *site.Site, names ...string) {
 		if in := site.Find(whole.Inputs, name); in != nil {
 			part.Inputs, channels = append(part.Inputs, *in), in.Contact.Channels()
 		} else {
-			part.Signals = append(part.Signals, *site.Find(whole.Signals, name))
-			for _, c := range part.Signals[len(part.Signals)-1].Chambers {
+			signal := site.Find(whole.Signals, name)
+			part.Signals, su.inrush = append(part.Signals, *signal), max(su.inrush, whole.Inrush(signal))
+			for _, c := range signal.Chambers {
 				channels = append(channels, c.Channels()...)
 				if t := site.Find(whole.LampTypes, c.Type.Name); t != nil && site.Find(part.LampTypes, t.Name) == nil {
-					part.LampTypes, su.inrush = append(part.LampTypes, *t), max(su.inrush, t.Inrush)
+					part.LampTypes = append(part.LampTypes, *t)
 				}
 			}
 		}
@@ -91,10 +92,7 @@ func (st state) telegram(b *site.Balise) (name string, bits subset036.Telegram) 
 	return telegrams.FallbackName, b.Fallback.Shaped
 }
 
-// chain returns an aspect of the signal and all to which it degrades.
-func (su *subject) chain(aspect string) (names []string) {
-	for a := site.Find(su.signal.Aspects, aspect); a != nil; a = su.signal.Degraded(a) {
-		names = append(names, a.Name)
-	}
-	return names
+// chain names an aspect of the signal and all to which it degrades.
+func (su *subject) chain(aspect string) []string {
+	return site.Names(su.signal.Chain(site.Find(su.signal.Aspects, aspect)))
 }

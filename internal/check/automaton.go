@@ -46,14 +46,6 @@ func unreachable(p *pass, s *site.Signal) {
 	}
 }
 
-// chain returns an aspect and all to which it degrades, in order.
-func chain(s *site.Signal, a *site.Aspect) (aspects []*site.Aspect) {
-	for ; a != nil && !slices.Contains(aspects, a); a = s.Degraded(a) {
-		aspects = append(aspects, a)
-	}
-	return aspects
-}
-
 // allDarkStops finds the aspects whose dark phase leaves the encoder no proceed aspect that is safe for all of them.
 func allDarkStops(p *pass, s *site.Signal) {
 	var common []*site.Aspect
@@ -64,7 +56,7 @@ func allDarkStops(p *pass, s *site.Signal) {
 		if at < 0 {
 			continue
 		}
-		own := slices.DeleteFunc(chain(s, a), (*site.Aspect).Restricts)
+		own := slices.DeleteFunc(s.Chain(a), (*site.Aspect).Restricts)
 		shared := slices.DeleteFunc(slices.Clone(own), func(b *site.Aspect) bool { return names != nil && !slices.Contains(common, b) })
 		// A pattern that merely adds to an aspect's own is warned of even if no other one is ever all dark.
 		if len(shared) > 0 && (at == 0 || len(own) > 1) {

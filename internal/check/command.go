@@ -95,7 +95,7 @@ func substitutesPermitMore(p *pass, s *site.Signal) {
 		a := &s.Aspects[i]
 		for _, f := range a.OnFailure {
 			to := site.Find(s.Aspects, f.Show.Name)
-			if to == nil || slices.Contains(chain(s, a), to) || to.Restricts() {
+			if to == nil || slices.Contains(s.Chain(a), to) || to.Restricts() {
 				continue // other rules hold these to their telegrams
 			}
 			groups := slices.DeleteFunc(slices.Clone(p.switchingsOf(s)), (*switching).blank)

@@ -112,7 +112,7 @@ func (p *pass) senses(c *site.Chamber) (fed, drawn bool) {
 }
 
 func (f *faultFinder) pattern(a *site.Aspect, pattern *site.Pattern, lamps picture) {
-	f.safe, f.next = chain(f.Signal, a), f.Successors(a)
+	f.safe, f.next = f.Chain(a), f.Successors(a)
 	stuck, flashes := slices.Clone(lamps), 0
 	for i, was := range lamps {
 		if was >= flashing {

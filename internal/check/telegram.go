@@ -35,7 +35,7 @@ func lintTelegrams(p *pass) {
 				remedy = "correct the telegram as SUBSET-" + subset(m.Clause) + " asks"
 			}
 			p.findings = append(p.findings, site.Finding{
-				Severity: site.Severity(m.Severity), Rule: p.rule.Name + "/" + m.Rule, Line: m.line, Message: m.about + ": " + m.Message, Remedy: remedy,
+				Severity: m.Severity, Rule: p.rule.Name + "/" + m.Rule, Line: m.line, Message: m.about + ": " + m.Message, Remedy: remedy,
 			})
 		}
 	}

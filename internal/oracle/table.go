@@ -43,7 +43,7 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 			}
 		}
 		var safe, next set
-		for to := a; to != nil; to = s.Degraded(to) {
+		for _, to := range s.Chain(a) {
 			safe = append(safe, site.Index(s.Aspects, to.Name))
 		}
 		for _, name := range s.Successors(a) {

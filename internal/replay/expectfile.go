@@ -120,7 +120,7 @@ func (in *Interval) Resolve(balises []*site.Balise, balise string, words []strin
 	}
 	b := balises[0]
 	if balise != "" {
-		i := indexFold(site.Names(balises), balise)
+		i := suggest.IndexFold(site.Names(balises), balise)
 		if i < 0 {
 			return fmt.Errorf("%q is not a switched balise; %s", balise, suggest.Remedy(balise, site.Names(balises)))
 		}
@@ -132,21 +132,13 @@ func (in *Interval) Resolve(balises []*site.Balise, balise string, words []strin
 	names := b.TelegramNames()
 	for len(words) > 0 {
 		n := min(len(words), 8)
-		for n > 0 && indexFold(names, strings.Join(words[:n], " ")) < 0 {
+		for n > 0 && suggest.IndexFold(names, strings.Join(words[:n], " ")) < 0 {
 			n--
 		}
 		if n == 0 {
 			return fmt.Errorf("balise %s has no telegram %q; %s", b.Name, words[0], suggest.Remedy(words[0], names))
 		}
-		in.Allowed, words = append(in.Allowed, names[indexFold(names, strings.Join(words[:n], " "))]), words[n:]
+		in.Allowed, words = append(in.Allowed, names[suggest.IndexFold(names, strings.Join(words[:n], " "))]), words[n:]
 	}
 	return nil
-}
-
-// indexFold prefers a name in the very same case.
-func indexFold(names []string, name string) int {
-	if i := slices.Index(names, name); i >= 0 {
-		return i
-	}
-	return slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, name) })
 }

@@ -44,9 +44,7 @@ func Parse(name string, data []byte, config *configs.Config) (*Scenario, error) 
 
 func read(file *yamlfile.File, at *site.Site) (*Scenario, error) {
 	m := file.Root().Map("format", "name", "seed", "rate_hz", "duration_s", "signal", "adc", "mains", "flasher", "relays", "supervision_ms", "steps", "expect")
-	if n := m.Need("format"); n.Present() && n.Int() != format {
-		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", format))
-	}
+	m.NeedFormat(format)
 	s := &Scenario{File: file.Name, Name: m.Get("name").Name(), Setup: readSetup(m, at)}
 	for _, n := range m.Need("steps").List() {
 		step := readStep(n, at, s.Signal)
@@ -123,13 +121,13 @@ func readSetup(m yamlfile.Map, at *site.Site) Setup {
 
 var orders = []string{emulator.Random: "random", emulator.Gap: "gap", emulator.Overlap: "overlap"}
 
-// readName returns one of the known names, or "". One in the very same case comes before one in another.
+// readName returns one of the known names, in any letter case, or "".
 func readName(n yamlfile.Node, known []string) string {
 	name := n.Name()
-	if name == "" || slices.Contains(known, name) {
-		return name
+	if name == "" {
+		return ""
 	}
-	if i := slices.IndexFunc(known, func(k string) bool { return strings.EqualFold(k, name) }); i >= 0 {
+	if i := suggest.IndexFold(known, name); i >= 0 {
 		return known[i]
 	}
 	n.Fail(fmt.Sprintf("unknown %s %q", strings.NewReplacer("show", "aspect", "disconnect", "signal").Replace(n.Key()), name), suggest.Remedy(name, known))

@@ -10,16 +10,17 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/etcs/lint"
 )
 
 // Severity says how much a finding matters. No encoder is made from a configuration with an error.
-type Severity string
+type Severity = lint.Severity
 
 // The severities.
 const (
-	Error   Severity = "error"
-	Warning Severity = "warning"
-	Note    Severity = "note"
+	Error   = lint.Error
+	Warning = lint.Warning
+	Note    = lint.Note
 )
 
 // A Finding is something that the checker has to say about a configuration.

@@ -133,6 +133,14 @@ func (s *Signal) Degraded(a *Aspect) *Aspect {
 	return nil
 }
 
+// Chain returns an aspect and all to which it degrades, in order. It ends where a degradation loops.
+func (s *Signal) Chain(a *Aspect) (aspects []*Aspect) {
+	for ; a != nil && !slices.Contains(aspects, a); a = s.Degraded(a) {
+		aspects = append(aspects, a)
+	}
+	return aspects
+}
+
 // Cells returns a pattern as a row of the truth table. It leaves out unknown chambers.
 func (s *Signal) Cells(p Pattern) logic.Pattern {
 	cells := slices.Repeat(logic.Pattern{{State: logic.Off}}, len(s.Chambers))

@@ -3,11 +3,20 @@ package suggest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
 // Longer names are compared by their beginning, which bounds the work.
 const longestName = 64
+
+// IndexFold returns the place of a name in any letter case, or -1. It prefers one in the very same case.
+func IndexFold(known []string, name string) int {
+	if i := slices.Index(known, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(known, func(k string) bool { return strings.EqualFold(k, name) })
+}
 
 // Nearest returns the known name with the fewest edits from name, in any letter case, or "" if none is known.
 func Nearest(name string, known []string) string {

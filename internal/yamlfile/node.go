@@ -166,3 +166,10 @@ func (m Map) Need(key string) Node {
 	}
 	return n
 }
+
+// NeedFormat records a mistake unless the key "format" has the version that this release reads.
+func (m Map) NeedFormat(version int) {
+	if n := m.Need("format"); n.Present() && n.Int() != version {
+		n.Fail(fmt.Sprintf("format %s is not one that this leu reads", n.Text()), fmt.Sprintf("write format: %d, or use a newer leu", version))
+	}
+}
