@@ -180,12 +180,9 @@ func (r *records) readLine() error {
 	if err != nil || blank(line) {
 		return err
 	}
-	cut := func() error {
-		return fmt.Errorf("the data is cut short in mid-record: line %d, record %d, has no end", r.lines.Number, r.count+1)
-	}
 	fields, want := bytes.Count(line, []byte(","))+1, 2+len(r.channels)
 	if r.lines.Unterminated && (fields < want || r.count+r.clock.skipped+1 < r.records) {
-		return cut()
+		return fmt.Errorf("the data is cut short in mid-record: line %d, record %d, has no end", r.lines.Number, r.count+1)
 	}
 	if fields < want || bytes.Count(bytes.TrimRight(line, ", \t"), []byte(",")) >= want {
 		return fmt.Errorf("line %d of the data has %d fields, but a record of this configuration has %d", r.lines.Number, fields, want)

@@ -20,9 +20,9 @@ var (
 	nameKeys = []string{"tracename", "source"}
 )
 
-func keyOf(text string) string {
-	return strings.NewReplacer(" ", "", "_", "").Replace(strings.ToLower(text))
-}
+var squeeze = strings.NewReplacer(" ", "", "_", "").Replace
+
+func keyOf(text string) string { return squeeze(strings.ToLower(text)) }
 
 // A column is one that holds values.
 type column struct {
@@ -109,9 +109,12 @@ func isSetting(r row) bool {
 	return strings.Contains(key, ":") || strings.HasPrefix(key, "sep=") || slices.Contains(slices.Concat(rateKeys, stepKeys, unitKeys), key)
 }
 
+// settingRows returns the rows that may hold settings: Tektronix keeps them beside the first samples.
+func (t *table) settingRows() []row { return slices.Concat(t.preamble, t.data[:min(len(t.data), 20)]) }
+
 // setting returns the row that begins with one of the keys.
 func (t *table) setting(keys []string) (row, bool) {
-	for _, r := range slices.Concat(t.preamble, t.data[:min(len(t.data), 20)]) {
+	for _, r := range t.settingRows() {
 		if len(r.cells) > 1 && slices.Contains(keys, keyOf(r.text(0))) {
 			return r, true
 		}
@@ -197,7 +200,7 @@ var rateUnits = []string{"", "hz", "s/s", "sa/s", "sps"}
 // declaredRate returns the rate that the settings state, or 0.
 func (t *table) declaredRate() float64 {
 	var lines []string
-	for i, r := range slices.Concat(t.preamble, t.data[:min(len(t.data), 20)]) {
+	for i, r := range t.settingRows() {
 		if at := slices.IndexFunc(r.cells, func(c []byte) bool { return string(c) == "Increment" }); at > 0 && i+1 < len(t.preamble) {
 			lines = append(lines, "Increment "+t.preamble[i+1].text(at)) // Rigol
 		} else if r.comment {

@@ -178,17 +178,17 @@ func (p *Proposal) proposeType(lampType *site.LampType, lamps []*trace) {
 
 // cutAlike cuts lamps of one kind at half their usual lit level.
 func cutAlike(lamps []*trace, alternating bool) {
-	var all []float64
 	top := 0.0
-	for _, t := range lamps {
-		levels := t.levels(alternating)
-		if all = append(all, levels...); highest(levels) > top {
-			top = highest(levels)
+	levels := make([][]float64, len(lamps))
+	for i, t := range lamps {
+		levels[i] = t.levels(alternating)
+		if high := highest(levels[i]); high > top {
+			top = high
 		}
 	}
-	usual := quantile(0.5, slices.DeleteFunc(all, func(x float64) bool { return x < top/3 }))
-	for _, t := range lamps {
-		t.cut(t.levels(alternating), usual/2)
+	usual := quantile(0.5, slices.DeleteFunc(slices.Concat(levels...), func(x float64) bool { return x < top/3 }))
+	for i, t := range lamps {
+		t.cut(levels[i], usual/2)
 	}
 }
 

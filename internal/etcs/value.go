@@ -27,7 +27,7 @@ func fold(text string) string {
 }
 
 // parse reads a value as people write it. A distance comes back in steps of
-// 10 cm, however many, for rescale to fit into its bits.
+// 10 cm, however many, for [Packet.finish] to fit into its bits.
 func (v *Variable) parse(text string) (Field, *valueError) {
 	if strings.HasPrefix(text, "-") {
 		return Field{}, v.refuse(text, "is negative")

@@ -109,6 +109,13 @@ func looksLikeBits(cell string) bool {
 	return len(cell) >= 12 && mostlyHex(cell) || len(cell) >= 36 && !strings.ContainsAny(cell, " _-")
 }
 
+const (
+	longUserBytes  = (subset036.LongUserBits + 7) / 8
+	shortUserBytes = (subset036.ShortUserBits + 7) / 8
+	longBytes      = (subset036.LongBits + 7) / 8
+	shortBytes     = (subset036.ShortBits + 7) / 8
+)
+
 var errLength = errors.New("user data has 208 or 54 and a shaped telegram 256 or 86")
 
 // take reads a telegram into the place that its length says.
@@ -122,12 +129,12 @@ func (e *Entry) take(text string) error {
 
 func (e *Entry) takeBytes(data []byte) (err error) {
 	switch len(data) {
-	case (subset036.LongUserBits + 7) / 8, (subset036.ShortUserBits + 7) / 8:
+	case longUserBytes, shortUserBytes:
 		if e.User.Len() == 0 {
 			e.User, err = subset036.NewUserData(data)
 			return err
 		}
-	case (subset036.LongBits + 7) / 8, (subset036.ShortBits + 7) / 8:
+	case longBytes, shortBytes:
 		if e.Shaped.Len() == 0 {
 			e.Shaped, err = subset036.NewTelegram(data)
 			return err
@@ -144,7 +151,7 @@ func decodeBits(text string) ([]byte, error) {
 		return decodeHex(text)
 	}
 	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
-	if err == nil && slices.Contains([]int{27, 43, 104, 128}, len(data)) {
+	if err == nil && slices.Contains([]int{longUserBytes, shortUserBytes, longBytes, shortBytes}, len(data)) {
 		return data, nil
 	}
 	if err == nil && (padded || len(data) > 20) {

@@ -2,6 +2,7 @@ package timebase
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
@@ -38,7 +39,7 @@ func Drain(src adc.Source, write func(frame []float64) error) error {
 // CheckFormat refuses samples that no reader would take back.
 func CheckFormat(f adc.Format) error {
 	if len(f.Channels) == 0 || len(f.Channels) > MaxChannels {
-		return errors.New("a capture needs from 1 to 4096 channels")
+		return fmt.Errorf("a capture needs from 1 to %d channels", MaxChannels)
 	}
 	return CheckRate(f.Rate)
 }
