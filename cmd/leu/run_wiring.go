@@ -76,7 +76,7 @@ func hardwareSource(set settings.Settings, config *configs.Config, inputs board.
 
 func liveOutputs(set settings.Settings) (outputs []service.Output, err error) {
 	for _, wire := range set.C1 {
-		if wire.Value == "-" || sameFile(wire.Value, set.Config) || sameFile(wire.Value, set.Source) || sameFile(wire.Value, set.Restrictions) {
+		if wire.Value == "-" || checkNotSource(wire.Value, set.Config, set.Source, set.Restrictions) != nil {
 			return nil, fmt.Errorf("--c1 %s=%s: that is in use; name another file", wire.Name, wire.Value)
 		}
 		outputs = append(outputs, service.Output{Balise: wire.Name, Open: c1.Target(wire.Value)})
@@ -91,10 +91,4 @@ func liveOutputs(set settings.Settings) (outputs []service.Output, err error) {
 		}
 	}
 	return outputs, nil
-}
-
-func sameFile(a, b string) bool {
-	x, errX := os.Stat(a)
-	y, errY := os.Stat(b)
-	return errX == nil && errY == nil && os.SameFile(x, y)
 }
