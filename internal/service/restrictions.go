@@ -181,10 +181,14 @@ func (k *keeper) keepCopy() error {
 
 // reload hands the loop a configuration together with its restrictions: those in force, or else the file's, if that has moved with it.
 func (k *keeper) reload(config *configs.Config) error {
+	if err := config.Err(); err != nil {
+		return err
+	}
+	fingerprint := config.Fingerprint()
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if k.file == "" || config.Err() != nil || config.Fingerprint() == k.Snapshot().Fingerprint {
-		return k.inLoop(func() error { return k.loop.reload(config, k.inForce.plan) })
+	if k.file == "" || fingerprint == k.Snapshot().Fingerprint {
+		return k.inLoop(func() error { return k.loop.reload(config, fingerprint, k.inForce.plan) })
 	}
 	at := site.Of(config)
 	v, err := k.prepare(k.file, k.inForce.text, at)
@@ -192,7 +196,7 @@ func (k *keeper) reload(config *configs.Config) error {
 		v, err = k.load(k.file, at)
 	}
 	if err == nil {
-		err = k.inLoop(func() error { return k.loop.reload(config, v.plan) })
+		err = k.inLoop(func() error { return k.loop.reload(config, fingerprint, v.plan) })
 	}
 	if err == nil {
 		k.site, k.inForce, k.refused = at, v, nil

@@ -125,7 +125,7 @@ func New(opts Options) (*Service, error) {
 	if err := s.keeper.start(opts.Config); err != nil {
 		return nil, err
 	}
-	first, err := s.loop.prepare(opts.Config, s.keeper.inForce.plan, nil)
+	first, err := s.loop.prepare(opts.Config, opts.Config.Fingerprint(), s.keeper.inForce.plan, nil)
 	if err != nil {
 		return nil, err
 	}

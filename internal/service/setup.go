@@ -39,12 +39,12 @@ type setup struct {
 	verifyEach int
 }
 
-// prepare makes a setup, and changes nothing.
-func (l *loop) prepare(config *configs.Config, plan *tsr.Plan, format *adc.Format) (*setup, error) {
+// prepare makes a setup, and changes nothing. The fingerprint is given, since that of a large site takes too long for the loop.
+func (l *loop) prepare(config *configs.Config, fingerprint string, plan *tsr.Plan, format *adc.Format) (*setup, error) {
 	if err := config.Err(); err != nil {
 		return nil, err
 	}
-	s := &setup{config: config, plan: plan, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
+	s := &setup{config: config, fingerprint: fingerprint, plan: plan, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
 	if s.sampled != (l.opts.Source.Open != nil) {
 		return nil, errors.New("a configuration with channels needs a source, and one without takes none")
 	}
@@ -76,7 +76,6 @@ func (l *loop) prepare(config *configs.Config, plan *tsr.Plan, format *adc.Forma
 			l.recording.put(r)
 		})
 	}
-	s.fingerprint = config.Fingerprint()
 	return s, nil
 }
 
@@ -141,25 +140,25 @@ func (l *loop) attach(format *adc.Format) error {
 	if l.format != nil && format.Rate == l.rate {
 		return l.selectFrom(format)
 	}
-	s, err := l.prepare(l.config, l.plan, format)
+	s, err := l.prepare(l.config, l.fingerprint, l.plan, format)
 	if err == nil {
 		l.install(s)
 	}
 	return err
 }
 
-func (l *loop) reload(config *configs.Config, plan *tsr.Plan) error {
-	s, err := l.prepare(config, plan, l.format)
-	switch {
-	case err != nil:
-		return err
-	case s.fingerprint == l.fingerprint:
-		l.report(note{Event: "reload", Fingerprint: s.fingerprint, Reason: "its meaning is unchanged, so the encoder goes on"})
-	default:
-		l.report(note{Event: "reload", Fingerprint: s.fingerprint, Reason: config.Name()})
-		l.install(s)
-		l.publish()
+func (l *loop) reload(config *configs.Config, fingerprint string, plan *tsr.Plan) error {
+	if fingerprint == l.fingerprint {
+		l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: "its meaning is unchanged, so the encoder goes on"})
+		return nil
 	}
+	s, err := l.prepare(config, fingerprint, plan, l.format)
+	if err != nil {
+		return err
+	}
+	l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: config.Name()})
+	l.install(s)
+	l.publish()
 	return nil
 }
 
