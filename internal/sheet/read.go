@@ -178,7 +178,7 @@ func (r *reader) id(c cell, kind string, taken []string) site.ID {
 }
 
 func (r *reader) lamp(a *site.Aspect, chamber string, c cell) {
-	p, match := &a.Patterns[len(a.Patterns)-1], statePattern.FindStringSubmatch(c.text)
+	p, match := &a.Patterns[len(a.Patterns)-1], statePattern().FindStringSubmatch(c.text)
 	switch {
 	case c.text == "":
 		if r.blanks = append(r.blanks, c.name); len(r.blanks) == 1 {

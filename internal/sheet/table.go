@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/xuri/excelize/v2"
 
@@ -19,9 +20,12 @@ type cell struct{ text, name string }
 type table [][]cell
 
 // A rate follows only the short word, since "Flashing yellow" is the name of an aspect.
-var statePattern = regexp.MustCompile(`(?i)^(?:(on|off)|flashing|flash(?: +([\pL\pN_.-]{1,40}))?)$`)
+// A counted run of letters takes milliseconds to compile, which the other commands need not spend.
+var statePattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)^(?:(on|off)|flashing|flash(?: +([\pL\pN_.-]{1,40}))?)$`)
+})
 
-func isState(text string) bool { return statePattern.MatchString(text) }
+func isState(text string) bool { return statePattern().MatchString(text) }
 
 // findTable also returns the first title above the table.
 func findTable(g *grid) (t table, title string, err error) {

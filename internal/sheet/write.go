@@ -81,8 +81,6 @@ func WriteCSV(w io.Writer, s *site.Signal) error {
 	return err
 }
 
-var sheetName = regexp.MustCompile(`^[\pL\pN][\pL\pN _.+-]{0,14}$`)
-
 // WriteXLSX writes a workbook with a sheet for each signal.
 func WriteXLSX(w io.Writer, signals []site.Signal) error {
 	book := excelize.NewFile()
@@ -99,6 +97,7 @@ func WriteXLSX(w io.Writer, signals []site.Signal) error {
 			return err
 		}
 	}
+	sheetName := regexp.MustCompile(`^[\pL\pN][\pL\pN _.+-]{0,14}$`)
 	for i := range signals {
 		name := signals[i].Name
 		if !sheetName.MatchString(name) || taken[strings.ToLower(name)] {
