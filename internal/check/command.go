@@ -98,7 +98,7 @@ func substitutesPermitMore(p *pass, s *site.Signal) {
 			if to == nil || slices.Contains(s.Chain(a), to) || to.Restricts() {
 				continue // other rules hold these to their telegrams
 			}
-			groups := slices.DeleteFunc(slices.Clone(p.switchingsOf(s)), (*switching).blank)
+			groups := p.tellingSwitchings(s)
 			if len(groups) == 0 {
 				p.report(f.Line, remedy+", or give the signal a balise", "signal %s: nothing shows that %s is more restrictive than %s, which does not degrade to it", s.Name, to.Name, a.Name)
 			}

@@ -25,12 +25,14 @@ func eachMeasured(run func(*pass, measured)) func(*pass) {
 	return func(p *pass) {
 		channels := site.Indexes(p.Channels)
 		eachLamp(p, func(_ *site.Signal, c *site.Chamber, t *site.LampType) {
-			for i, r := range []site.Ref{c.Voltage, c.Current, c.SecondCurrent} {
-				q := []sinterface.Quantity{sinterface.Voltage, sinterface.Current, sinterface.Current}[i]
-				if n, known := channels[r.Name]; known && p.Channels[n].FullScale > 0 && p.Channels[n].Unit == "VAA"[i:i+1] {
+			visit := func(r site.Ref, q sinterface.Quantity, unit string) {
+				if n, known := channels[r.Name]; known && p.Channels[n].FullScale > 0 && p.Channels[n].Unit == unit {
 					run(p, measured{&p.Channels[n], t, q, p.Channels[n].FullScale * math.Abs(p.Channels[n].Gain)})
 				}
 			}
+			visit(c.Voltage, sinterface.Voltage, "V")
+			visit(c.Current, sinterface.Current, "A")
+			visit(c.SecondCurrent, sinterface.Current, "A")
 		})
 	}
 }

@@ -80,8 +80,7 @@ type faultFinder struct {
 }
 
 func (p *pass) faults(s *site.Signal, harmless bool) []Fault {
-	f := faultFinder{Signal: s, shows: map[string]*site.Aspect{}, harmless: harmless}
-	f.switchings = slices.DeleteFunc(slices.Clone(p.switchingsOf(s)), (*switching).blank)
+	f := faultFinder{Signal: s, shows: map[string]*site.Aspect{}, switchings: p.tellingSwitchings(s), harmless: harmless}
 	for i := range s.Chambers {
 		fed, drawn := p.senses(&s.Chambers[i])
 		f.windows = append(f.windows, fed && drawn)

@@ -80,6 +80,11 @@ func (p *pass) switchingsOf(s *site.Signal) []*switching {
 	return p.switchings[s]
 }
 
+// tellingSwitchings leaves out the blank ones, which cannot show that one aspect permits more than another.
+func (p *pass) tellingSwitchings(s *site.Signal) []*switching {
+	return slices.DeleteFunc(slices.Clone(p.switchingsOf(s)), (*switching).blank)
+}
+
 type groupReader struct {
 	reading
 	*site.Group
