@@ -41,6 +41,7 @@ type Capture struct {
 	How  string // its format, and how it is read
 
 	src     adc.Source
+	reader  adc.Source // of the file, beneath any mapping or trimming
 	format  adc.Format
 	unnamed bool // no file names its channels
 	observe func(adc.Block)
@@ -78,7 +79,7 @@ func (c *Capture) Read() (adc.Block, error) {
 
 // MeanRate returns the rate over the samples read so far, which follows a drifting clock.
 func (c *Capture) MeanRate() float64 {
-	if timed, ok := c.src.(interface{ MeanRate() float64 }); ok {
+	if timed, ok := c.reader.(interface{ MeanRate() float64 }); ok {
 		return timed.MeanRate()
 	}
 	return c.format.Rate
@@ -133,7 +134,7 @@ func (c *Capture) open(path string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	c.src, c.format, c.How = r, r.Format(), r.String()
+	c.src, c.reader, c.format, c.How = r, r, r.Format(), r.String()
 	c.unnamed = !slices.ContainsFunc(c.format.Channels, func(c adc.Channel) bool { return c.Name != "" })
 	if opts.Rate != 0 {
 		c.format.Rate = opts.Rate

@@ -1,6 +1,7 @@
 package capture_test
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -73,6 +74,25 @@ func TestTrim(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, 1235*time.Millisecond, first)
 	adctest.Equal(t, adc.Block{ramp[1235:4000]}, mapped(t, c, lampInputs[:1]), 0)
+}
+
+func TestTheMeanRateSurvivesTrimming(t *testing.T) {
+	// The clock is 0.5 % slow after the first two seconds.
+	text, at := []byte("t,u\n"), 0.0
+	for n := range 40_000 {
+		text = fmt.Appendf(text, "%.7f,1\n", at)
+		if at += 0.0005; n >= 4000 {
+			at += 0.0000025
+		}
+	}
+	c, err := capture.Open(file(t, "drift.csv", string(text)), capture.Options{})
+	require.NoError(t, err)
+	defer c.Close()
+	_, err = c.Trim(0, time.Minute)
+	require.NoError(t, err)
+	_, err = adctest.ReadAll(c)
+	require.NoError(t, err)
+	assert.InDelta(t, 40_000/at, c.MeanRate(), 0.1)
 }
 
 func TestOpenSaysWhyNot(t *testing.T) {
