@@ -16,6 +16,7 @@ import (
 	"github.com/leu/leu/internal/board"
 	"github.com/leu/leu/internal/c1"
 	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/journal"
 	"github.com/leu/leu/internal/polled"
 	"github.com/leu/leu/internal/service"
 	"github.com/leu/leu/internal/settings"
@@ -75,8 +76,12 @@ func hardwareSource(set settings.Settings, config *configs.Config, inputs board.
 }
 
 func liveOutputs(set settings.Settings) (outputs []service.Output, err error) {
+	inUse := append(capture.Files(set.Source), set.File, set.Config, set.Restrictions, set.RestrictionsCopy, set.TokenFile, set.SCI.Certificate, set.SCI.Key, set.SCI.Authority)
+	if set.Journal != "" {
+		inUse = append(inUse, journal.Files(set.Journal)...)
+	}
 	for _, wire := range set.C1 {
-		if wire.Value == "-" || checkNotSource(wire.Value, set.Config, set.Source, set.Restrictions) != nil {
+		if wire.Value == "-" || checkNotSource(wire.Value, inUse...) != nil {
 			return nil, fmt.Errorf("--c1 %s=%s: that is in use; name another file", wire.Name, wire.Value)
 		}
 		outputs = append(outputs, service.Output{Balise: wire.Name, Open: c1.Target(wire.Value)})

@@ -223,3 +223,9 @@ func SetAside(dir string, cause error) string {
 	_ = os.Rename(from+"-wal", to+"-wal") // there may be none
 	return to
 }
+
+// Files returns those of the journal in a directory, whether or not they exist.
+func Files(dir string) []string {
+	path := filepath.Join(dir, fileName)
+	return []string{path, path + "-wal", path + "-shm"}
+}

@@ -21,6 +21,7 @@ import (
 
 // Settings are what 'leu run' is told, as against the signal's configuration.
 type Settings struct {
+	File                string // that they were read from, if any
 	Config, Fingerprint string
 
 	Source, SyncLine, IIOTrigger string
@@ -130,7 +131,7 @@ func Load(flags *pflag.FlagSet) (Settings, error) {
 		}
 	}
 	s := Settings{
-		Config: r.text("config"), Fingerprint: r.text("fingerprint"),
+		File: r.text("settings"), Config: r.text("config"), Fingerprint: r.text("fingerprint"),
 		Source: r.text("source"), SyncLine: r.text("sync_line"), IIOTrigger: r.text("iio_trigger"),
 		Rate: r.number("rate", 800, 100_000), SPIMegahertz: r.number("spi_mhz", 0, 25), Contacts: r.pairs("contact"),
 		C1: r.pairs("c1"), C4: r.pairs("c4"), HealthLine: r.text("health_line"), Watchdog: r.text("watchdog"),

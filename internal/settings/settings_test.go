@@ -33,7 +33,7 @@ func TestAFlagBeatsAVariableWhichBeatsTheFile(t *testing.T) {
 		"--rate", "8000", "--c1", "A1=hw:0,0")
 	require.NoError(t, err)
 	assert.Equal(t, Settings{
-		Rate: 8000, KeepFaults: 7, Fingerprint: "0123", Format: "text", JournalMB: 100,
+		File: filepath.Join(dir, "leu.yaml"), Rate: 8000, KeepFaults: 7, Fingerprint: "0123", Format: "text", JournalMB: 100,
 		Journal: filepath.Join(dir, "log"), Faults: filepath.Join(dir, "log", "faults"),
 		C1: []Pair{{"A1", "hw:0,0"}}, C4: []Pair{{"A1.b", "GPIO4"}, {"a1.b", "GPIO7"}},
 		Contacts: []Pair{{"red", "GPIO5"}, {"green", "~GPIO6"}},
