@@ -38,7 +38,7 @@ func readSignal(n yamlfile.Node) site.Signal {
 	case "off":
 		s.Transitions = logic.Ignore
 	case "":
-		if !slices.ContainsFunc(s.Aspects, func(a site.Aspect) bool { return len(a.Next) > 0 }) {
+		if !s.ListsTransitions() {
 			s.Transitions = logic.Ignore
 		}
 	}

@@ -18,8 +18,7 @@ var automatonRules = []Rule{
 }
 
 func unreachable(p *pass, s *site.Signal) {
-	listed := slices.ContainsFunc(s.Aspects, func(a site.Aspect) bool { return len(a.Next) > 0 })
-	if s.StopAspect() == nil || s.Transitions == logic.Ignore && !listed {
+	if s.StopAspect() == nil || s.Transitions == logic.Ignore && !s.ListsTransitions() {
 		return
 	}
 	const anywhere = simple.Node(-1) // from which a stop aspect may follow

@@ -8,7 +8,6 @@ import (
 	"io"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"text/template"
@@ -106,7 +105,7 @@ func (v view) Kind() rulebook.Kind {
 
 // Enforced reports whether there is an automaton.
 func (v view) Enforced() bool {
-	return v.Book != nil || slices.ContainsFunc(v.Signal.Aspects, func(a site.Aspect) bool { return len(a.Next) > 0 })
+	return v.Book != nil || v.Signal.ListsTransitions()
 }
 
 // Flashes returns the signal's own rates, each twice as fast as the one before, or else the book's.

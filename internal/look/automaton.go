@@ -93,7 +93,7 @@ func newChart(s *site.Signal) *chart {
 // Steps returns for each aspect those that may follow it, but for the stop aspects, which always may.
 func Steps(s *site.Signal) [][]int {
 	index, steps := site.Indexes(s.Aspects), make([][]int, len(s.Aspects))
-	open := s.Transitions == logic.Ignore && !slices.ContainsFunc(s.Aspects, func(a site.Aspect) bool { return len(a.Next) > 0 })
+	open := s.Transitions == logic.Ignore && !s.ListsTransitions()
 	for from, a := range s.Aspects {
 		names := s.Successors(&a)
 		if open {

@@ -27,7 +27,6 @@ const (
 // New returns the oracle for a signal without errors, whose lamps may take so long to warm.
 func New(s *site.Signal, inrush time.Duration) *Oracle {
 	o := &Oracle{signal: s, inrush: inrush, stops: set{Fallback}}
-	listed := false
 	for i := range s.Aspects {
 		a := &s.Aspects[i]
 		for _, p := range a.Patterns {
@@ -47,13 +46,13 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 			safe = append(safe, site.Index(s.Aspects, to.Name))
 		}
 		for _, name := range s.Successors(a) {
-			next, listed = append(next, site.Index(s.Aspects, name)), listed || len(a.Next) > 0
+			next = append(next, site.Index(s.Aspects, name))
 		}
 		if o.safe, o.next = append(o.safe, safe.with(Fallback)), append(o.next, next); a.Restricts() {
 			o.stops = append(o.stops, i)
 		}
 	}
-	if !listed {
+	if !s.ListsTransitions() {
 		o.next = nil
 	}
 	for _, f := range s.Flashes {

@@ -109,6 +109,11 @@ func (s *Signal) CannotStop() bool {
 	return slices.ContainsFunc(s.Aspects, func(a Aspect) bool { return a.MostRestrictive })
 }
 
+// ListsTransitions reports whether any aspect says which may follow it.
+func (s *Signal) ListsTransitions() bool {
+	return slices.ContainsFunc(s.Aspects, func(a Aspect) bool { return len(a.Next) > 0 })
+}
+
 // StopAspect returns the aspect in which every degradation ends, or nil.
 func (s *Signal) StopAspect() *Aspect {
 	for i := range s.Aspects {
