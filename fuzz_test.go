@@ -10,7 +10,7 @@ import (
 
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/scenario"
+	"github.com/leu/leu/internal/lab/scenario"
 )
 
 // FuzzConfiguration holds the checker to its promise: whatever it passes, the layers take, and the emulator too.

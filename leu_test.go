@@ -18,10 +18,10 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/adctest"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/replay"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/lab/replay"
+	"github.com/leu/leu/internal/testkit/adctest"
+	"github.com/leu/leu/internal/testkit/testenv"
 	"github.com/leu/leu/logic"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/adctest"
-	"github.com/leu/leu/internal/replay"
-	"github.com/leu/leu/internal/scenario"
+	"github.com/leu/leu/internal/lab/replay"
+	"github.com/leu/leu/internal/lab/scenario"
+	"github.com/leu/leu/internal/testkit/adctest"
 )
 
 // A story is a sink that keeps the events as words.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/leu/leu/internal/units"
+	"github.com/leu/leu/internal/text/units"
 )
 
 // Select returns the inputs' channels of src, in the inputs' order and units,

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/adctest"
+	"github.com/leu/leu/internal/testkit/adctest"
 )
 
 func selected(t *testing.T, src adc.Source, inputs ...adc.Input) adc.Block {

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/leu/leu/internal/etcs"
+	"github.com/leu/leu/internal/etcs/telegramfile"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/telegramfile"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/etcs/lint"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func decoded(t *testing.T, telegram *site.Telegram) *etcs.Telegram {

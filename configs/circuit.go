@@ -3,7 +3,7 @@ package configs
 import (
 	"time"
 
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/sinterface/emulator"
 )
 

@@ -8,9 +8,9 @@ import (
 	"embed"
 	"slices"
 
-	"github.com/leu/leu/internal/check"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/site/check"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 // Shipped holds the configurations that come with leu, such as "pl-entry-signal.yaml".

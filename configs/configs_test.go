@@ -11,7 +11,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 const twoLamps = `format: 1

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 func readEncoder(n yamlfile.Node) *site.Encoder {

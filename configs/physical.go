@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/sinterface"
 )
 

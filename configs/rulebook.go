@@ -3,10 +3,10 @@ package configs
 import (
 	"fmt"
 
-	"github.com/leu/leu/internal/rulebook"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/suggest"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/text/suggest"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 // applyRuleBook gives a signal what it leaves to its rule book, if it names one.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/logic"
 )
 

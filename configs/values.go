@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 // readList reads none of a list that is over its limit, so that it is refused quickly.

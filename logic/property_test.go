@@ -12,9 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/oracle"
+	"github.com/leu/leu/internal/lab/oracle"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 	"github.com/leu/leu/logic"
 	"github.com/leu/leu/sinterface"
 )

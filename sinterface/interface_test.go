@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }

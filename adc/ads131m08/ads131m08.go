@@ -20,7 +20,7 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/sampleclock"
+	"github.com/leu/leu/internal/sampling/sampleclock"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 	"periph.io/x/conn/v3/spi"
 	"pgregory.net/rapid"
 
-	"github.com/leu/leu/internal/chipmodel"
+	"github.com/leu/leu/internal/testkit/chipmodel"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 const (

@@ -16,8 +16,8 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/textscan"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // A Reader is an [adc.Source]. A record with several rates comes at the highest of them.

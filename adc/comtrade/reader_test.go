@@ -15,7 +15,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
-	"github.com/leu/leu/internal/adctest"
+	"github.com/leu/leu/internal/testkit/adctest"
 )
 
 var nan = math.NaN()

@@ -10,8 +10,8 @@ import (
 	"math"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/textscan"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // What stands for a missing value. A 1991 file's 0xFFFF is also an ordinary -1, and is read as that.

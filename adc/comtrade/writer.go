@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // WriteOptions describe a record. The zero value will do.

@@ -10,7 +10,7 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/sampleclock"
+	"github.com/leu/leu/internal/sampling/sampleclock"
 )
 
 // Max is the most lines that the kernel reads at once.

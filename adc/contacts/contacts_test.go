@@ -13,7 +13,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/mcp3208"
-	"github.com/leu/leu/internal/chipmodel"
+	"github.com/leu/leu/internal/testkit/chipmodel"
 )
 
 type lines struct {

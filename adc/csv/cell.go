@@ -5,7 +5,7 @@ import (
 	"math"
 	"regexp"
 
-	"github.com/leu/leu/internal/textscan"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // blanks, as a separator, stands for any run of blanks and tabs.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/csv"
-	"github.com/leu/leu/internal/adctest"
+	"github.com/leu/leu/internal/testkit/adctest"
 )
 
 func must(text string, err error) string {

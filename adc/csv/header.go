@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/leu/leu/internal/units"
+	"github.com/leu/leu/internal/text/units"
 )
 
 // labVIEWTitle begins the title row of a LabVIEW file.

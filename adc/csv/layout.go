@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/leu/leu/internal/timebase"
-	"github.com/leu/leu/internal/units"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/units"
 )
 
 // What a column is to the reader, unless it is a channel's number.

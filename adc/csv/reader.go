@@ -12,8 +12,8 @@ import (
 	"io"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/textscan"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // The layout is worked out from so many lines, or bytes.

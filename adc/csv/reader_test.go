@@ -15,8 +15,8 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/csv"
-	"github.com/leu/leu/internal/adctest"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/adctest"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }

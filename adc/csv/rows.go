@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/textscan"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // rows reads the samples of a file whose layout is known.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // A row is one of the first lines of a file, in cells.

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/textscan"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // Write writes src under the titles "time [s],name [unit],...", with the

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/sampleclock"
+	"github.com/leu/leu/internal/sampling/sampleclock"
 )
 
 const (

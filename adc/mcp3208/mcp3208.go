@@ -21,7 +21,7 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/sampleclock"
+	"github.com/leu/leu/internal/sampling/sampleclock"
 )
 
 // A conversion takes 32 clocks. The chip has no CRC, but repeats its result

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"periph.io/x/conn/v3/spi"
 
-	"github.com/leu/leu/internal/chipmodel"
+	"github.com/leu/leu/internal/testkit/chipmodel"
 )
 
 func mains(channel int, t time.Duration) float64 {

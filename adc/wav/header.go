@@ -7,7 +7,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // Format tags.

@@ -14,7 +14,7 @@ import (
 	"slices"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // A Reader is an [adc.Source]. It hands over whole frames as soon as they

@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/adctest"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/adctest"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func chunk(id string, size uint32, body string) string {

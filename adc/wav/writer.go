@@ -9,7 +9,7 @@ import (
 	"math"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // An Encoding is the form in which samples are written.

@@ -19,7 +19,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 // patience is for a loaded computer. Nothing waits this long unless it fails.

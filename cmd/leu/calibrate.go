@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/calibrate"
+	"github.com/leu/leu/internal/capture/calibrate"
 )
 
 func init() { commands = append(commands, newCalibrateCommand) }

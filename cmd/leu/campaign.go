@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/campaign"
-	"github.com/leu/leu/internal/progress"
+	"github.com/leu/leu/internal/lab/campaign"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/text/progress"
+	"github.com/leu/leu/internal/text/suggest"
 )
 
 func init() { commands = append(commands, newCampaignCommand) }

@@ -13,9 +13,9 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/progress"
-	"github.com/leu/leu/internal/textscan"
-	"github.com/leu/leu/internal/units"
+	"github.com/leu/leu/internal/text/progress"
+	"github.com/leu/leu/internal/text/textscan"
+	"github.com/leu/leu/internal/text/units"
 )
 
 // captureFlags are the flags of every command that reads captures.

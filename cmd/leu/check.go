@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/report"
+	"github.com/leu/leu/internal/pages/report"
 )
 
 func init() { commands = append(commands, newCheckCommand) }

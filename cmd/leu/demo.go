@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/monitor"
-	"github.com/leu/leu/internal/web"
+	"github.com/leu/leu/internal/lineside/monitor"
+	"github.com/leu/leu/internal/pages/web"
 )
 
 func init() { commands = append(commands, newDemoCommand) }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/sitediff"
+	"github.com/leu/leu/internal/site/sitediff"
 )
 
 func init() { commands = append(commands, newConfigDiffCommand) }

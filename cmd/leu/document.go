@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/atomicfile"
+	"github.com/leu/leu/internal/text/atomicfile"
 )
 
 // writeDocument writes to a file, or without one to standard output. It never replaces the file that it was made from.

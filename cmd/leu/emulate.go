@@ -11,9 +11,9 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/incident"
-	"github.com/leu/leu/internal/replay"
-	"github.com/leu/leu/internal/scenario"
+	"github.com/leu/leu/internal/lab/replay"
+	"github.com/leu/leu/internal/lab/scenario"
+	"github.com/leu/leu/internal/pages/incident"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/sinterface/emulator"
 )

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/sheet"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/site/sheet"
+	"github.com/leu/leu/internal/text/suggest"
 )
 
 func init() { commands = append(commands, newExportCommand) }

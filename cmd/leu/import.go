@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/sheet"
-	"github.com/leu/leu/internal/textfile"
+	"github.com/leu/leu/internal/site/sheet"
+	"github.com/leu/leu/internal/text/textfile"
 )
 
 func init() { commands = append(commands, newImportCommand) }

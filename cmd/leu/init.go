@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/draft"
-	"github.com/leu/leu/internal/rulebook"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/site/draft"
+	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/text/suggest"
 )
 
 func init() { commands = append(commands, newInitCommand) }

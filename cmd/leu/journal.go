@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/journal"
+	"github.com/leu/leu/internal/lineside/journal"
 )
 
 func init() { commands = append(commands, newJournalCommand) }

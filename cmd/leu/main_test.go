@@ -10,7 +10,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/calibrate"
-	"github.com/leu/leu/internal/measure"
+	"github.com/leu/leu/internal/capture/calibrate"
+	"github.com/leu/leu/internal/capture/measure"
 )
 
 func init() { commands = append(commands, newMeasureCommand) }

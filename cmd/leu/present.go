@@ -7,8 +7,8 @@ import (
 
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/incident"
-	"github.com/leu/leu/internal/replay"
+	"github.com/leu/leu/internal/lab/replay"
+	"github.com/leu/leu/internal/pages/incident"
 )
 
 // A presenter returns the sink that shows a run to the user, and sets what that needs of the encoder.

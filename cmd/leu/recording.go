@@ -9,9 +9,9 @@ import (
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/measure"
-	"github.com/leu/leu/internal/progress"
+	"github.com/leu/leu/internal/capture/measure"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/text/progress"
 )
 
 // lampFlags are the flags of the commands that examine one recording, with or without a configuration.

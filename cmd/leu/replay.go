@@ -14,13 +14,13 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/atomicfile"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/incident"
-	"github.com/leu/leu/internal/progress"
-	"github.com/leu/leu/internal/replay"
+	"github.com/leu/leu/internal/lab/replay"
+	"github.com/leu/leu/internal/pages/incident"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/text/atomicfile"
+	"github.com/leu/leu/internal/text/progress"
+	"github.com/leu/leu/internal/text/suggest"
 )
 
 func init() { commands = append(commands, newReplayCommand) }

@@ -15,13 +15,13 @@ import (
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/board"
-	"github.com/leu/leu/internal/monitor"
-	"github.com/leu/leu/internal/replay"
-	"github.com/leu/leu/internal/service"
-	"github.com/leu/leu/internal/settings"
-	"github.com/leu/leu/internal/textfile"
-	"github.com/leu/leu/internal/watchdog"
-	"github.com/leu/leu/internal/web"
+	"github.com/leu/leu/internal/board/watchdog"
+	"github.com/leu/leu/internal/lab/replay"
+	"github.com/leu/leu/internal/lineside/monitor"
+	"github.com/leu/leu/internal/lineside/service"
+	"github.com/leu/leu/internal/lineside/settings"
+	"github.com/leu/leu/internal/pages/web"
+	"github.com/leu/leu/internal/text/textfile"
 )
 
 func init() { commands = append(commands, newRunCommand) }

@@ -21,7 +21,7 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 // lampFaults copies the shipped signal, and writes its capture as WAV.

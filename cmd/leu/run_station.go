@@ -12,12 +12,12 @@ import (
 
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/lightsignal"
-	"github.com/leu/leu/internal/scenario"
-	"github.com/leu/leu/internal/service"
-	"github.com/leu/leu/internal/settings"
+	"github.com/leu/leu/internal/lab/scenario"
+	"github.com/leu/leu/internal/lineside/lightsignal"
+	"github.com/leu/leu/internal/lineside/service"
+	"github.com/leu/leu/internal/lineside/settings"
+	"github.com/leu/leu/internal/lineside/tsr"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/tsr"
 )
 
 // liveEmulation returns nil unless the source is a scenario, or the emulator without one.

@@ -14,14 +14,14 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/board"
-	"github.com/leu/leu/internal/c1"
+	"github.com/leu/leu/internal/board/c1"
+	"github.com/leu/leu/internal/board/polled"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/journal"
-	"github.com/leu/leu/internal/polled"
-	"github.com/leu/leu/internal/service"
-	"github.com/leu/leu/internal/settings"
+	"github.com/leu/leu/internal/lineside/journal"
+	"github.com/leu/leu/internal/lineside/service"
+	"github.com/leu/leu/internal/lineside/settings"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/text/suggest"
 )
 
 func liveSource(set settings.Settings, config *configs.Config, warn func(string)) (service.Source, error) {

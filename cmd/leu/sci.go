@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/interlocking"
 	"github.com/leu/leu/internal/sci"
-	"github.com/leu/leu/internal/textscan"
+	"github.com/leu/leu/internal/sci/interlocking"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 func init() { commands = append(commands, newSCICommand) }

@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/leu/leu/internal/interlocking"
-	"github.com/leu/leu/internal/lightsignal"
+	"github.com/leu/leu/internal/lineside/lightsignal"
 	"github.com/leu/leu/internal/sci"
+	"github.com/leu/leu/internal/sci/interlocking"
 	"github.com/leu/leu/internal/site"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/leu/leu/internal/telegramfile"
+	"github.com/leu/leu/internal/etcs/telegramfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
 

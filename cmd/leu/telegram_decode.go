@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/internal/etcs"
-	"github.com/leu/leu/internal/telegramfile"
+	"github.com/leu/leu/internal/etcs/telegramfile"
 )
 
 // decode returns nil for a telegram that cannot be unshaped, and otherwise all that could be read.

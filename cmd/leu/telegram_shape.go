@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/internal/telegramfile"
+	"github.com/leu/leu/internal/etcs/telegramfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
 

@@ -13,7 +13,7 @@ import (
 	"periph.io/x/host/v3"
 	"periph.io/x/host/v3/gpioioctl"
 
-	"github.com/leu/leu/internal/suggest"
+	"github.com/leu/leu/internal/text/suggest"
 )
 
 // A Line is a GPIO line as the kernel names it, such as GPIO17.

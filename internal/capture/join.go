@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // Join opens files that were recorded side by side, as one capture with the

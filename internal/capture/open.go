@@ -17,7 +17,7 @@ import (
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/adc/csv"
 	"github.com/leu/leu/adc/wav"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // Options guide the reading of a capture. The zero value suits most files.

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/suggest"
-	"github.com/leu/leu/internal/timebase"
-	"github.com/leu/leu/internal/units"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/internal/text/suggest"
+	"github.com/leu/leu/internal/text/units"
 )
 
 // A Mapping makes a channel from a column of a capture: Gain × column + Offset,

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/adctest"
 	"github.com/leu/leu/internal/capture"
+	"github.com/leu/leu/internal/testkit/adctest"
 )
 
 func file(t *testing.T, name, text string) string {

@@ -17,9 +17,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/adctest"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/adctest"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 // The expected values come from python-comtrade, numpy, scipy, lvm_read and sox.

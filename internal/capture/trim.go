@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/timebase"
+	"github.com/leu/leu/internal/sampling/timebase"
 )
 
 // Trim keeps the samples from one time after the first sample up to another, or

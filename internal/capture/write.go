@@ -11,7 +11,7 @@ import (
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/adc/csv"
 	"github.com/leu/leu/adc/wav"
-	"github.com/leu/leu/internal/atomicfile"
+	"github.com/leu/leu/internal/text/atomicfile"
 )
 
 // WriteOptions are for [WriteWith].

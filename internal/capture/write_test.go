@@ -16,9 +16,9 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/adc/wav"
-	"github.com/leu/leu/internal/adctest"
 	"github.com/leu/leu/internal/capture"
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/adctest"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }

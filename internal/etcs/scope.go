@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/leu/leu/internal/suggest"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/suggest"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 // An entry is one key of a YAML map, under today's name for it.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/leu/leu/internal/suggest"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/text/suggest"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
 

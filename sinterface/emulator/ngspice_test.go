@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/leu/leu/internal/testenv"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 // netlist is the typical circuit with a reserve bulb, from its parts: the transformer as two

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/leu/leu/internal/etcs"
-	"github.com/leu/leu/internal/testenv"
-	"github.com/leu/leu/internal/yamlfile"
+	"github.com/leu/leu/internal/testkit/testenv"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
 

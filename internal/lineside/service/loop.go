@@ -1,0 +1,246 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"github.com/leu/leu"
+	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/sampling/timebase"
+	"github.com/leu/leu/sinterface"
+	"github.com/leu/leu/telegrams"
+)
+
+const (
+	// idleTime is the longest that the loop waits: well inside the ports' lease.
+	idleTime = 25 * time.Millisecond
+
+	// pieceTime is the most that is fed at once, so that a recording's trigger is near its fault.
+	pieceTime = 0.02 // seconds
+
+	housekeepingTime = 50 * time.Millisecond
+)
+
+// A loop is everything that only the loop's goroutine touches.
+type loop struct {
+	*Service
+	*setup
+	tally
+	orders
+
+	arrivals chan arrival
+	spare    chan adc.Block
+
+	pace     pace
+	passedAt time.Duration // up to when time without samples has been told to the encoder
+	overdue  time.Duration // time so told, whose samples may yet come
+	offset   time.Duration // the time that earlier encoders covered
+
+	sent     map[string]*telegrams.Telegram // by balise
+	believed map[string]bool                // by signal: it is not at the fallback
+	changed  bool                           // there have been events since the last send
+}
+
+func newLoop(s *Service) *loop {
+	return &loop{
+		Service: s, tally: newTally(), orders: newOrders(), pace: pace{unhurried: s.opts.Source.Unhurried},
+		arrivals: make(chan arrival, spareBlocks), spare: make(chan adc.Block, spareBlocks+2),
+		sent: map[string]*telegrams.Telegram{}, believed: map[string]bool{},
+	}
+}
+
+func (l *loop) run(ctx context.Context) (err error) {
+	defer recovered(&err)
+	defer func() {
+		l.flushTape()
+		l.publish()
+	}()
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for kept := l.clock.Now(); err == nil; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case a := <-l.arrivals:
+			err = l.receive(a)
+		case request := <-l.requests:
+			request()
+		case <-timer.C:
+		}
+		// A block that is waiting is judged by its own lateness, and nothing is confirmed until then.
+		if err != nil || len(l.arrivals) > 0 && l.pace.lagAt(l.clock.Now()) >= maxLag && !l.pace.stalled {
+			continue
+		}
+		l.catchUp()
+		l.send()
+		now := l.clock.Now()
+		if now-kept >= housekeepingTime {
+			kept, err = now, l.verifySome()
+			l.publish()
+		}
+		next := idleTime
+		if !l.pace.stalled {
+			next = min(next, maxLag-l.pace.lagAt(now)+time.Millisecond)
+		}
+		timer.Reset(next)
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func (l *loop) receive(a arrival) error {
+	switch {
+	case a.format != nil:
+		if err := l.attach(a.format); err != nil {
+			return fmt.Errorf("%s: %w", l.opts.Source.Name, err)
+		}
+		l.pace.begun = false
+	case a.err != nil && !l.opts.Source.Reopen:
+		return a.err
+	case a.err != nil:
+		if l.pace.begun && !l.pace.stalled {
+			l.stall(maxLag)
+		}
+	default:
+		l.watchOutputs()
+		l.take(a.block)
+		l.send()
+		l.delays.observe(l.clock.Now() - a.at)
+		l.spare <- a.block
+	}
+	return nil
+}
+
+// take feeds a block if it is on time, except for what the encoder has already been told is missing.
+func (l *loop) take(block adc.Block) {
+	length, wasStalled, reopened := seconds(float64(block.Len())/l.rate), l.pace.stalled, !l.pace.begun
+	if onTime := l.pace.arrive(l.clock.Now(), length); !onTime {
+		if !wasStalled {
+			l.stall(l.pace.lag + length)
+		}
+		l.overdue -= length
+		return
+	}
+	from := 0
+	if wasStalled {
+		l.report(note{Event: "source", Reason: "samples are on time again"})
+		if l.pace.caughtUp && !reopened {
+			from = max(0, int(math.Round(l.overdue.Seconds()*l.rate)))
+		}
+	}
+	l.overdue = 0
+	for piece := int(pieceTime * l.rate); from < block.Len(); from += piece {
+		l.relay.block = timebase.Slice(l.relay.block, block, from, min(from+piece, block.Len()))
+		selected, _ := l.selected.Read() // a relay does not fail
+		l.count(selected)
+		if l.tape != nil {
+			l.tape.Append(selected)
+		}
+		l.handle(l.encoder.Feed(selected))
+	}
+}
+
+func (l *loop) observe(now time.Duration, readings []sinterface.Reading) {
+	l.tally.observe(now, readings)
+	if l.opts.Observe != nil {
+		l.opts.Observe(l.config, l.offset+now, readings)
+	}
+}
+
+// catchUp tells the encoder of the time that has passed without samples.
+func (l *loop) catchUp() {
+	l.watchOutputs()
+	now := l.clock.Now()
+	switch lag := l.pace.lagAt(now); {
+	case l.pace.stalled || !l.sampled:
+		l.pass(now - l.passedAt)
+		l.passedAt = now
+	case lag >= maxLag:
+		l.stall(lag)
+	}
+}
+
+func (l *loop) stall(lag time.Duration) {
+	l.pace.stall()
+	l.passedAt = l.clock.Now()
+	l.stalls++
+	l.pass(lag)
+	l.report(note{Event: "source", Reason: "samples have stopped, or come late"})
+}
+
+// pass lets time go by without samples.
+func (l *loop) pass(d time.Duration) {
+	// After a long freeze, a minute tells the encoder as much as a day would.
+	const longest = time.Minute
+	l.overdue, l.offset, d = l.overdue+d, l.offset+max(0, d-longest), min(d, longest)
+	before := l.encoder.Elapsed()
+	events := l.encoder.Stall(d)
+	missing := int(math.Round((l.encoder.Elapsed() - before).Seconds() * l.rate))
+	if l.sampled {
+		l.lost += int64(missing)
+	}
+	if l.tape != nil {
+		l.tape.Gap(missing)
+	}
+	l.handle(events)
+}
+
+// handle passes events on. Each new encoder begins at time 0 with its fallbacks, which is hidden here.
+func (l *loop) handle(events []leu.Event) {
+	if len(events) == 0 {
+		return
+	}
+	now := time.Now()
+	for _, e := range events {
+		e.Time += l.offset
+		switch e.Kind {
+		case leu.TelegramEvent:
+			if before := l.sent[e.Balise]; before != nil && before.Bits() == e.Telegram.Bits() {
+				continue
+			}
+			l.sent[e.Balise] = e.Telegram
+		case leu.AspectEvent, leu.RestrictionEvent:
+			if e.Aspect == "" && l.believed[e.Signal] {
+				l.fell(now, e)
+			}
+			l.believed[e.Signal] = e.Aspect != ""
+		case leu.InputEvent:
+			if e.Position == "" && l.tape != nil {
+				l.tape.Mark(now, fmt.Sprintf("at t = %.3f, %s", e.Time.Seconds(), e.Reason))
+			}
+		}
+		l.remember(now, e)
+		if l.opts.Print != nil {
+			l.printing.put(e)
+		}
+		if l.opts.Journal != "" {
+			l.journaling.put(told{at: now, event: e})
+		}
+	}
+	l.changed = true
+}
+
+// fell makes no recording of a withdrawn command, which the samples would not show.
+func (l *loop) fell(now time.Time, e leu.Event) {
+	l.fallbacks[e.Signal]++
+	if l.tape != nil && !l.withdrawing {
+		l.tape.Mark(now, fmt.Sprintf("signal %s fell to the fallback at t = %.3f: %s", e.Signal, e.Time.Seconds(), e.Reason))
+	}
+}
+
+// send gives the ports the outcome of all that has been fed, and renews their lease.
+func (l *loop) send() {
+	for _, o := range l.outputs {
+		if l.changed {
+			o.port.Set(l.sent[o.Balise].Bits(), l.fallback[o.Balise].Bits())
+		}
+		o.port.Confirm()
+	}
+	l.changed = false
+}

@@ -1,0 +1,182 @@
+package service
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/leu/leu"
+	"github.com/leu/leu/adc"
+	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/lineside/recorder"
+	"github.com/leu/leu/internal/lineside/tsr"
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/text/suggest"
+	"github.com/leu/leu/telegrams"
+)
+
+// assumedRate lets an encoder give its fallbacks before the source has told its own.
+const assumedRate = 1000
+
+// A setup is a configuration, and the encoder made of it for one format of samples.
+type setup struct {
+	config      *configs.Config
+	fingerprint string
+	plan        *tsr.Plan   // nil without a file of speed restrictions
+	sampled     bool        // the configuration has channels
+	format      *adc.Format // nil until the source has opened
+	rate        float64
+
+	relay    *relay
+	selected adc.Source
+	encoder  *leu.Encoder
+	tape     *recorder.Tape // nil if nothing is recorded
+
+	fallback   map[string]*telegrams.Telegram // by balise
+	unverified []*telegrams.Telegram          // in the present round
+	verifyEach int
+}
+
+// prepare makes a setup, and changes nothing. The fingerprint is given, since that of a large site takes too long for the loop.
+func (l *loop) prepare(config *configs.Config, fingerprint string, plan *tsr.Plan, format *adc.Format) (*setup, error) {
+	if err := config.Err(); err != nil {
+		return nil, err
+	}
+	s := &setup{config: config, fingerprint: fingerprint, plan: plan, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
+	if s.sampled != (l.opts.Source.Open != nil) {
+		return nil, errors.New("a configuration with channels needs a source, and one without takes none")
+	}
+	opts := leu.Options{Observe: l.observe}
+	if plan != nil {
+		opts.Replacements = plan.Replacements
+	}
+	if l.setup != nil {
+		opts.Memory = l.encoder.Memory()
+	}
+	if format != nil {
+		if err := s.selectFrom(format); err != nil {
+			return nil, err
+		}
+	}
+	var err error
+	if s.encoder, err = leu.NewEncoder(config, s.rate, opts); err != nil {
+		return nil, err
+	}
+	s.findFallbacks()
+	for _, o := range l.outputs {
+		if s.fallback[o.Balise] == nil {
+			return nil, fmt.Errorf("the configuration switches no balise %s; %s", o.Balise, suggest.Remedy(o.Balise, slices.Sorted(maps.Keys(s.fallback))))
+		}
+	}
+	if format != nil && l.opts.Faults != "" && l.opts.KeepFaults > 0 {
+		s.tape = recorder.NewTape(s.rate, config.Inputs(), reach(site.Of(config)), func(r *recorder.Recording) {
+			r.Station, r.Fingerprint = config.Name(), s.fingerprint
+			l.recording.put(r)
+		})
+	}
+	return s, nil
+}
+
+func (s *setup) findFallbacks() {
+	for _, b := range s.encoder.Status().Balises {
+		s.fallback[b.Name] = b.Fallback
+	}
+}
+
+func (s *setup) selectFrom(format *adc.Format) error {
+	relay := &relay{format: nameChannels(*format, s.config.Inputs())}
+	selected, err := adc.Select(relay, s.config.Inputs())
+	if err == nil {
+		s.format, s.rate, s.relay, s.selected = format, format.Rate, relay, selected
+	}
+	return err
+}
+
+// reach returns how long before a fault its recording begins: enough for a replay
+// to recover, prove the aspect before the fault, and wait two proof times in vain.
+func reach(s *site.Site) (reach time.Duration) {
+	var inrush time.Duration
+	for _, t := range s.LampTypes {
+		inrush = max(inrush, t.Inrush)
+	}
+	for _, signal := range s.Signals {
+		var period time.Duration
+		for _, f := range signal.Flashes {
+			period = max(period, seconds(1/f.MinHertz))
+		}
+		proof := 2*period + max(500*time.Millisecond, signal.Timing.Changeover+signal.Timing.Disturbance+100*time.Millisecond)
+		reach = max(reach, inrush+signal.Timing.Recovery+3*proof+time.Second)
+	}
+	return reach
+}
+
+// install puts a setup in the place of the present one. Its encoder begins with the fallbacks.
+func (l *loop) install(s *setup) {
+	if l.setup != nil {
+		l.flushTape()
+		l.offset += l.encoder.Elapsed()
+	}
+	l.setup = s
+	clear(l.believed)
+	l.followLamps(site.Of(s.config))
+	l.handle(s.encoder.Feed(nil))
+	l.restoreOrders()
+	if l.opts.Renew != nil {
+		l.handle(l.opts.Renew(s.encoder))
+	}
+	l.send()
+}
+
+func (l *loop) flushTape() {
+	if l.tape != nil {
+		l.tape.Flush()
+	}
+}
+
+// attach takes on a source that has just opened. At the old rate the encoder stays, and with it the recovery time.
+func (l *loop) attach(format *adc.Format) error {
+	if l.format != nil && format.Rate == l.rate {
+		return l.selectFrom(format)
+	}
+	s, err := l.prepare(l.config, l.fingerprint, l.plan, format)
+	if err == nil {
+		l.install(s)
+	}
+	return err
+}
+
+func (l *loop) reload(config *configs.Config, fingerprint string, plan *tsr.Plan) error {
+	if fingerprint == l.fingerprint {
+		l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: "its meaning is unchanged, so the encoder goes on"})
+		return nil
+	}
+	s, err := l.prepare(config, fingerprint, plan, l.format)
+	if err != nil {
+		return err
+	}
+	l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: config.Name()})
+	l.install(s)
+	l.publish()
+	return nil
+}
+
+// verifyRound is the longest that a damaged telegram lies unnoticed. A port also verifies each as it begins to send it.
+const verifyRound = 10 * time.Second
+
+// verifySome checks the next few stored telegrams against the coding rules and their hashes.
+func (s *setup) verifySome() error {
+	if len(s.unverified) == 0 {
+		s.unverified = slices.Collect(s.encoder.Telegrams())
+		s.verifyEach = 1 + len(s.unverified)/int(verifyRound/(housekeepingTime+idleTime))
+	}
+	n := min(s.verifyEach, len(s.unverified))
+	for _, stored := range s.unverified[:n] {
+		if again, err := telegrams.New(stored.Name(), stored.Bits()); err != nil || again.Hash() != stored.Hash() {
+			return fmt.Errorf("telegram %q is damaged in memory, so this computer cannot be trusted", stored.Name())
+		}
+	}
+	s.unverified = s.unverified[n:]
+	return nil
+}

@@ -1,0 +1,278 @@
+package sheet
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/site/draft"
+	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/text/suggest"
+	"github.com/leu/leu/logic"
+)
+
+// Options say what a file may leave in doubt. All may be empty.
+type Options struct {
+	Sheet, Encoding string
+	Aspects         string // "rows" or "columns"
+	Signal, Stop    string // the names of the signal and of its stop aspect
+	Book            *rulebook.Book
+}
+
+const (
+	also       = " (also)" // after an aspect's name, it marks a further pattern
+	maxName    = 90        // which leaves room for the names that are made from it
+	maxAspects = 256
+	maxListed  = 50 // mistakes
+)
+
+type reader struct {
+	table
+	draft.Draft
+	file     string
+	mistakes []error
+	blanks   []string // the lamps' cells that are empty
+}
+
+// Read reads a file's content. The notes say what was assumed. The error names every wrong cell.
+func Read(file string, data []byte, opts Options) (d *draft.Draft, notes []string, err error) {
+	g, page, err := readGrid(data, opts)
+	r, title, inRows := reader{file: file}, "", opts.Aspects == "rows"
+	if err == nil {
+		r.table, title, err = findTable(g)
+	}
+	if err == nil && opts.Aspects == "" {
+		inRows, err = r.aspectsInRows(opts.Book)
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", file, err)
+	}
+	ways := [2]string{"rows", "columns"}
+	if !inRows {
+		r.table, ways = r.turned(), [2]string{"columns", "rows"}
+	}
+	r.name(title, opts.Signal)
+	if err := r.read(); err != nil {
+		return nil, nil, err
+	}
+	s := &r.Signal
+	notes = []string{fmt.Sprintf("read %d aspects from the %s and %d chambers from the %s", len(s.Aspects), ways[0], len(s.Chambers), ways[1])}
+	if opts.Aspects == "" {
+		notes[0] += "; if it is the other way round, say --aspects " + ways[1]
+	}
+	if doubt := page.Doubt(append(site.Names(s.Aspects), site.Names(s.Chambers)...)); doubt != "" {
+		notes = append(notes, doubt)
+	}
+	switch stop := site.Find(s.Aspects, opts.Stop); {
+	case stop != nil:
+		stop.Stop = true
+	case opts.Stop != "":
+		return nil, nil, fmt.Errorf("%s has no aspect %q; %s", file, opts.Stop, suggest.Remedy(opts.Stop, site.Names(s.Aspects)))
+	case s.StopAspect() == nil && opts.Book == nil:
+		s.Aspects[0].Stop = true
+		notes = append(notes, fmt.Sprintf("took the first aspect, %s, for the stop aspect; name another with --stop", s.Aspects[0].Name))
+	}
+	if opts.Book != nil {
+		r.Follow(opts.Book)
+	}
+	return &r.Draft, notes, nil
+}
+
+// name takes the signal's from a title such as "Signal B".
+func (r *reader) name(title, signal string) {
+	if utf8.RuneCountInString(title) > maxName {
+		title = ""
+	}
+	if name, found := strings.CutPrefix(title, "Signal "); found && !strings.Contains(name, " ") {
+		signal = cmp.Or(signal, name)
+	}
+	r.Signal.Name = cmp.Or(signal, "A")
+	r.Title = cmp.Or(title, "Signal "+r.Signal.Name)
+}
+
+func (r *reader) fail(c cell, format string, args ...any) {
+	if len(r.mistakes) < maxListed {
+		r.mistakes = append(r.mistakes, fmt.Errorf("%s: cell %s: %s", r.file, c.name, fmt.Sprintf(format, args...)))
+	} else if len(r.mistakes) == maxListed {
+		r.mistakes = append(r.mistakes, fmt.Errorf("%s: there are more mistakes than these %d", r.file, maxListed))
+	}
+}
+
+func (r *reader) read() error {
+	s, headings := &r.Signal, make([]string, len(r.table[0]))
+	r.Meanings = map[string]rulebook.Meaning{}
+	stray := false
+	for i := 1; i < len(headings); i++ {
+		switch headings[i] = r.heading(i); {
+		case headings[i] != "":
+		case r.hasLamps(i):
+			s.Chambers = append(s.Chambers, site.Chamber{ID: r.id(r.table[0][i], "chamber", site.Names(s.Chambers))})
+		default:
+			r.failStray(i)
+			stray = true
+		}
+	}
+	if stray { // it may hold the names, and then nothing else can be judged
+		return errors.Join(r.mistakes...)
+	}
+	if len(s.Chambers) > logic.MaxChambers {
+		return fmt.Errorf("%s: %d chambers are more than the limit of %d; if those are the aspects, say so with --aspects", r.file, len(s.Chambers), logic.MaxChambers)
+	}
+	for _, row := range r.table[1:] {
+		if !slices.ContainsFunc(row[1:], func(c cell) bool { return c.text != "" }) {
+			r.fail(row[0], "%.40q has no lamps; remove it if it is a remark, or write ON, OFF or FLASH for each chamber", row[0].text)
+			continue
+		}
+		name, further := strings.CutSuffix(row[0].text, also)
+		a := site.Find(s.Aspects, name)
+		if a == nil || !further {
+			s.Aspects = append(s.Aspects, site.Aspect{ID: r.id(row[0], "aspect", site.Names(s.Aspects))})
+			a, further = &s.Aspects[len(s.Aspects)-1], false
+		}
+		a.Patterns = append(a.Patterns, site.Pattern{})
+		for i, c := range row {
+			if i > 0 && headings[i] == "" {
+				r.lamp(a, r.table[0][i].text, c)
+			} else if i > 0 && !further {
+				r.property(a, headings[i], c)
+			}
+		}
+	}
+	if len(r.blanks) > 1 {
+		r.fail(cell{name: r.blanks[1]}, "it is empty too, which does not mean OFF; fill in all %d empty cells", len(r.blanks))
+	}
+	if len(s.Aspects) > maxAspects {
+		return fmt.Errorf("%s: %d aspects are more than the limit of %d; keep one signal on a sheet", r.file, len(s.Aspects), maxAspects)
+	}
+	// Rates get ever faster limits, so those that say which they are go first and last.
+	rank := map[string]int{"slow": -1, "fast": 1}
+	slices.SortStableFunc(s.Flashes, func(a, b site.Flash) int { return rank[a.Name] - rank[b.Name] })
+	return errors.Join(r.mistakes...)
+}
+
+// failStray reports a column that is no chamber, and has no known heading.
+func (r *reader) failStray(column int) {
+	c := r.table[0][column]
+	r.fail(c, "%.40q has no cell with ON, OFF or FLASH; if it names the aspects, put it first, and if it is no chamber, remove it or call it one of: %s, remarks",
+		c.text, strings.Join(otherHeadings[:slices.Index(otherHeadings, nextSpeedHeading)+1], ", "))
+}
+
+func (r *reader) id(c cell, kind string, taken []string) site.ID {
+	switch {
+	case c.text == "" || isState(c.text):
+		r.fail(c, "the %s has no name; give it one, or remove its cells", kind)
+	case utf8.RuneCountInString(c.text) > maxName:
+		r.fail(c, "the name is longer than %d characters; shorten it, or remove it if it is a remark", maxName)
+	case kind == "aspect" && slices.Contains(taken, c.text):
+		r.fail(c, "aspect %s comes twice; correct the name, or write %q for another way of showing it", c.text, c.text+also)
+	case kind == "chamber" && slices.ContainsFunc(taken, func(name string) bool { return strings.EqualFold(name, c.text) }):
+		r.fail(c, "chamber %s comes twice; rename one", c.text)
+	}
+	return site.ID{Name: c.text}
+}
+
+func (r *reader) lamp(a *site.Aspect, chamber string, c cell) {
+	p, match := &a.Patterns[len(a.Patterns)-1], statePattern().FindStringSubmatch(c.text)
+	switch {
+	case c.text == "":
+		if r.blanks = append(r.blanks, c.name); len(r.blanks) == 1 {
+			r.fail(c, "%.40s of %.40s is empty; write ON, OFF or FLASH", chamber, a.Name)
+		}
+	case match == nil:
+		r.fail(c, "%.40s of %.40s is %.40q; write ON, OFF or FLASH", chamber, a.Name, c.text)
+	case strings.EqualFold(match[1], "on"):
+		p.Steady = append(p.Steady, site.Ref{Name: chamber})
+	case match[1] == "":
+		rate, rates := strings.ToLower(match[2]), &r.Signal.Flashes
+		p.Flashing = append(p.Flashing, site.Flashing{Chamber: site.Ref{Name: chamber}, Rate: site.Ref{Name: rate}})
+		if len(*rates) > 0 && ((*rates)[0].Name == "") != (rate == "") {
+			r.fail(c, "some cells name a flash rate and some do not; write FLASH everywhere, or FLASH slow and FLASH fast")
+		} else if site.Index(*rates, rate) < 0 {
+			*rates = append(*rates, site.Flash{ID: site.ID{Name: rate}})
+		}
+	}
+}
+
+func (r *reader) property(a *site.Aspect, heading string, c cell) {
+	switch text := strings.ToLower(c.text); {
+	case heading == nextHeading:
+		a.Next = []site.Ref{}
+		for _, name := range splitNames(c.text) {
+			a.Next = append(a.Next, r.aspect(c, name))
+		}
+	case text == "":
+	case heading == degradesHeading:
+		a.DegradesTo = r.aspect(c, c.text)
+	case heading == stopHeading:
+		a.Stop, a.MostRestrictive = a.Stop || slices.Contains([]string{"yes", "true", "x", "stop"}, text), text == mostRestrictive
+		if !a.Restricts() && text != "no" && text != "false" {
+			r.fail(c, "stop of %.40s is %.40q; write yes, no or %s", a.Name, c.text, mostRestrictive)
+		}
+	case heading == speedHeading, heading == nextSpeedHeading:
+		var speed rulebook.Speed
+		if err := speed.UnmarshalText([]byte(speedPattern.ReplaceAllString(text, "$1"))); err != nil {
+			r.fail(c, "%v", err)
+		}
+		// What the table does not give permits nothing.
+		m, known := r.Meanings[a.Name]
+		if !known {
+			m = rulebook.Meaning{Speed: rulebook.Halt, NextSpeed: rulebook.Halt}
+		}
+		if heading == speedHeading {
+			m.Speed = speed
+		} else {
+			m.NextSpeed = speed
+		}
+		r.Meanings[a.Name] = m
+	}
+}
+
+const mostRestrictive = "most restrictive"
+
+// A speed may have its unit, and the zero decimals of a cell's format. Three of those could be thousands.
+var speedPattern = regexp.MustCompile(`^(\d+)(?:[.,]00?)? *(?:km/h)?$`)
+
+// aspect takes a name in another letter case, unless that could be two aspects.
+func (r *reader) aspect(c cell, name string) site.Ref {
+	var alike []string
+	for _, row := range r.table[1:] {
+		if row[0].text == name {
+			return site.Ref{Name: name}
+		} else if strings.EqualFold(row[0].text, name) {
+			alike = append(alike, row[0].text)
+		}
+	}
+	if len(alike) == 1 {
+		return site.Ref{Name: alike[0]}
+	}
+	if len(r.mistakes) <= maxListed {
+		var known []string
+		for _, row := range r.table[1:] {
+			known = append(known, row[0].text)
+		}
+		r.fail(c, "there is no aspect %.40q; %s", name, suggest.Remedy(name, known))
+	}
+	return site.Ref{Name: name}
+}
+
+// splitNames reads a list with commas or semicolons. A name that has one stands in double quotes.
+func splitNames(text string) (names []string) {
+	if !strings.Contains(text, `"`) {
+		text = strings.ReplaceAll(text, ";", ",")
+	}
+	in := csv.NewReader(strings.NewReader(text))
+	in.LazyQuotes, in.TrimLeadingSpace = true, true
+	fields, _ := in.Read() // it fails only on an empty text
+	for _, name := range fields {
+		if name = strings.TrimSpace(name); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,183 @@
+// Package yamlfile reads YAML strictly, keeps line numbers, and collects every mistake.
+//
+// A reader walks the [Node] tree and asks for the types that it expects. A node
+// of another type records a [Mistake] and gives a zero value, so that reading
+// goes on. Scalars are taken as written: 010 is ten, and ON is a word.
+package yamlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/leu/leu/internal/text/textfile"
+)
+
+// Limits on a file. Values and depth are counted with every alias expanded.
+const (
+	MaxBytes  = 16 << 20
+	MaxValues = 4_000_000
+	MaxDepth  = 64
+)
+
+// A Mistake is something wrong in a file that parses as YAML.
+type Mistake struct {
+	Line    int
+	Message string
+	Remedy  string
+}
+
+// A File is one YAML document and the mistakes found in it so far.
+type File struct {
+	Name     string
+	root     *yaml.Node
+	mistakes []Mistake
+	seen     map[Mistake]bool // an alias repeats its anchor's mistakes
+	failures int
+}
+
+// Load reads and parses a file. The path "-" is standard input.
+func Load(path string) (*File, error) {
+	data, err := textfile.Read(path, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse fails if data is not one YAML document within the limits.
+func Parse(name string, data []byte) (*File, error) {
+	if len(data) > MaxBytes {
+		return nil, fmt.Errorf("%s: larger than the limit of %d MB; split it", name, MaxBytes>>20)
+	}
+	// A code page does no harm in a comment. Text reports it in a value.
+	text := bytes.ToValidUTF8(textfile.Decode(data), []byte(string(utf8.RuneError)))
+	first, second, err := decode(text)
+	if err != nil {
+		return nil, syntaxError(name, text, err)
+	}
+	f := &File{Name: name, root: &yaml.Node{Kind: yaml.MappingNode, Line: 1}, seen: map[Mistake]bool{}}
+	if !isEmpty(&first) {
+		f.root = first.Content[0]
+	}
+	if !isEmpty(&second) {
+		f.add(Mistake{second.Line, "a second YAML document begins here", "remove the --- line, or move what follows it to its own file"})
+	}
+	budget := MaxValues
+	if err := checkSize(f.root, 0, &budget); err != nil {
+		return nil, fmt.Errorf("%s:%w", name, err)
+	}
+	return f, nil
+}
+
+// decode reads the first two documents.
+func decode(text []byte) (first, second yaml.Node, err error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	if err = decoder.Decode(&first); err == nil {
+		err = decoder.Decode(&second)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return first, second, err
+}
+
+func isEmpty(document *yaml.Node) bool {
+	return len(document.Content) == 0 || document.Content[0].Tag == "!!null"
+}
+
+var parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+// The search for a syntax error's line parses the text some twenty times, so a larger one gets the parser's line.
+const maxSearched = 1 << 20
+
+// failingLine returns the first line up to which the text fails as the whole does.
+// The parser's own line is where the enclosing list or map begins, which may be far above.
+func failingLine(text []byte, whole error) int {
+	ends := []int{0}
+	for line := range bytes.Lines(text) {
+		ends = append(ends, ends[len(ends)-1]+len(line))
+	}
+	return sort.Search(len(ends), func(lines int) bool {
+		_, _, err := decode(text[:ends[lines]])
+		return err != nil && err.Error() == whole.Error()
+	})
+}
+
+func syntaxError(name string, text []byte, err error) error {
+	if bytes.IndexByte(text, 0) >= 0 {
+		return fmt.Errorf("%s: not valid YAML, nor any other text; is it the right file?", name)
+	}
+	message, line := err.Error(), ""
+	if match := parserPrefix.FindStringSubmatch(message); match != nil {
+		message, line = message[len(match[0]):], match[1]
+	}
+	if len(text) <= maxSearched && bytes.IndexByte(text, '\n') >= 0 {
+		line = strconv.Itoa(failingLine(text, err))
+	}
+	if line != "" {
+		name += ":" + line
+	}
+	return fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (blanks, not tabs) at or near that place", name, message)
+}
+
+func checkSize(n *yaml.Node, depth int, budget *int) error {
+	if *budget--; *budget < 0 {
+		return fmt.Errorf("%d: more than the limit of %d values once aliases are expanded; use fewer aliases, or split the file", n.Line, MaxValues)
+	}
+	if depth > MaxDepth {
+		return fmt.Errorf("%d: nested deeper than the limit of %d; does an alias contain itself?", n.Line, MaxDepth)
+	}
+	if n.Alias != nil {
+		return checkSize(n.Alias, depth+1, budget)
+	}
+	for _, child := range n.Content {
+		if err := checkSize(child, depth+1, budget); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Root returns the top of the document. That of an empty file is an empty map.
+func (f *File) Root() Node {
+	return f.node("the file", f.root)
+}
+
+// Mistakes returns what was found so far, by line.
+func (f *File) Mistakes() []Mistake {
+	slices.SortStableFunc(f.mistakes, func(a, b Mistake) int { return a.Line - b.Line })
+	return f.mistakes
+}
+
+// Err returns every mistake, one a line, or nil.
+func (f *File) Err() error {
+	var lines []string
+	for _, m := range f.Mistakes() {
+		lines = append(lines, fmt.Sprintf("%s:%d: %s; %s", f.Name, m.Line, m.Message, m.Remedy))
+	}
+	if lines == nil {
+		return nil
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}
+
+// Failures counts the mistakes so far, repeated ones too. It tells whether one part of a file was read cleanly.
+func (f *File) Failures() int { return f.failures }
+
+func (f *File) add(m Mistake) {
+	f.failures++
+	if !f.seen[m] {
+		f.seen[m] = true
+		f.mistakes = append(f.mistakes, m)
+	}
+}
