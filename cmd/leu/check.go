@@ -10,16 +10,16 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/pages/report"
+	"github.com/leu/leu/internal/pages/checkreport"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
 
 var checkFormats = map[string]func(io.Writer, *configs.Config) error{
-	"text": report.Text,
-	"json": report.JSON,
-	"dot":  report.DOT,
-	"html": func(w io.Writer, c *configs.Config) error { return report.HTML(w, c, buildVersion()) },
+	"text": checkreport.Text,
+	"json": checkreport.JSON,
+	"dot":  checkreport.DOT,
+	"html": func(w io.Writer, c *configs.Config) error { return checkreport.HTML(w, c, buildVersion()) },
 }
 
 func newCheckCommand() *cobra.Command {

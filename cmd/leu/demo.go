@@ -12,7 +12,7 @@ import (
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lineside/monitor"
-	"github.com/leu/leu/internal/pages/web"
+	"github.com/leu/leu/internal/pages/livepage"
 )
 
 func init() { commands = append(commands, newDemoCommand) }
@@ -49,7 +49,7 @@ func demo(cmd *cobra.Command, path, address string) error {
 		return err
 	}
 	printCircuitNotes(cmd, config)
-	page, err := web.NewDemo(config, buildVersion())
+	page, err := livepage.NewDemo(config, buildVersion())
 	if err != nil {
 		return err
 	}

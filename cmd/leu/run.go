@@ -20,7 +20,7 @@ import (
 	"github.com/leu/leu/internal/lineside/monitor"
 	"github.com/leu/leu/internal/lineside/service"
 	"github.com/leu/leu/internal/lineside/settings"
-	"github.com/leu/leu/internal/pages/web"
+	"github.com/leu/leu/internal/pages/livepage"
 	"github.com/leu/leu/internal/text/textfile"
 )
 
@@ -108,7 +108,7 @@ func run(cmd *cobra.Command) error {
 	opts.Watchdog, opts.Ready = dog, func() {
 		_, _ = daemon.SdNotify(false, daemon.SdNotifyReady) // systemd times out if it does not hear this
 	}
-	page := &web.Page{History: &web.History{}, Journal: set.Journal, Faults: set.Faults}
+	page := &livepage.Page{History: &livepage.History{}, Journal: set.Journal, Faults: set.Faults}
 	if set.Listen != "" {
 		opts.Observe = page.History.Observe
 	}
@@ -123,7 +123,7 @@ func run(cmd *cobra.Command) error {
 	return errors.Join(err, dog.Disarm())
 }
 
-func serve(ctx context.Context, page *web.Page, set settings.Settings) error {
+func serve(ctx context.Context, page *livepage.Page, set settings.Settings) error {
 	svc := page.Service
 	for _, warning := range set.Warnings {
 		svc.Logf("warning: %s", warning)

@@ -14,9 +14,9 @@ import (
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lab/scenario"
 	"github.com/leu/leu/internal/lineside/lightsignal"
+	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/lineside/service"
 	"github.com/leu/leu/internal/lineside/settings"
-	"github.com/leu/leu/internal/lineside/tsr"
 	"github.com/leu/leu/internal/site"
 )
 
@@ -72,7 +72,7 @@ func loadRestrictions(cmd *cobra.Command, path string, config *configs.Config) (
 		}
 		return nil, nil
 	}
-	plan, err := tsr.Load(path, site.Of(config))
+	plan, err := restrictions.Load(path, site.Of(config))
 	if err != nil {
 		return nil, err
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/board"
-	"github.com/leu/leu/internal/board/c1"
-	"github.com/leu/leu/internal/board/polled"
+	"github.com/leu/leu/internal/board/baliseport"
+	"github.com/leu/leu/internal/board/rawpipe"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/lineside/journal"
 	"github.com/leu/leu/internal/lineside/service"
@@ -48,7 +48,7 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 	}
 	opts := capture.Options{Warn: warn}
 	if set.Source == "-" {
-		opts.Stdin = polled.Stdin()
+		opts.Stdin = rawpipe.Stdin()
 	}
 	arrivesByItself := set.Source == "-" || source.Reopen
 	source.Open = func() (adc.Source, error) {
@@ -84,7 +84,7 @@ func liveOutputs(set settings.Settings) (outputs []service.Output, err error) {
 		if wire.Value == "-" || checkNotSource(wire.Value, inUse...) != nil {
 			return nil, fmt.Errorf("--c1 %s=%s: that is in use; name another file", wire.Name, wire.Value)
 		}
-		outputs = append(outputs, service.Output{Balise: wire.Name, Open: c1.Target(wire.Value)})
+		outputs = append(outputs, service.Output{Balise: wire.Name, Open: baliseport.Target(wire.Value)})
 	}
 	for _, wire := range set.C4 {
 		i := slices.IndexFunc(outputs, func(o service.Output) bool { return o.Balise == wire.Name })

@@ -10,7 +10,7 @@ import (
 
 	"periph.io/x/conn/v3/gpio"
 
-	"github.com/leu/leu/internal/board/c1"
+	"github.com/leu/leu/internal/board/baliseport"
 	"github.com/leu/leu/telegrams/subset036"
 )
 
@@ -27,14 +27,14 @@ type Output struct {
 
 type output struct {
 	Output
-	port     *c1.Port
+	port     *baliseport.Port
 	opened   io.WriteCloser // at the start, until it is driven
 	failures atomic.Int64
 	failed   bool // as the loop has told the encoder
 }
 
 func newOutput(o Output, c clock) *output {
-	return &output{Output: o, port: c1.NewPort(subset036.Telegram{}, c)}
+	return &output{Output: o, port: baliseport.NewPort(subset036.Telegram{}, c)}
 }
 
 // openOutputs fails at once where a later attempt would only be logged: at the start, someone is watching.
@@ -43,7 +43,7 @@ func (s *Service) openOutputs() error {
 		device, err := o.Open()
 		if err == nil {
 			o.opened = device
-		} else if !errors.Is(err, c1.ErrNoReader) {
+		} else if !errors.Is(err, baliseport.ErrNoReader) {
 			for _, earlier := range s.outputs[:i] {
 				if earlier.opened != nil {
 					_ = earlier.opened.Close() // nothing was written
@@ -119,7 +119,7 @@ func (s *Service) supervise(ctx context.Context) {
 // Problems says what keeps sampling or output from advancing. A fault at the lamps is none: the unit is then doing its job.
 func (s *Service) Problems() (problems []string) {
 	switch snapshot := s.snapshot.Load(); {
-	case time.Since(snapshot.Taken) > 2*c1.Lease:
+	case time.Since(snapshot.Taken) > 2*baliseport.Lease:
 		problems = append(problems, "the encoder is not running")
 	case snapshot.Sampling != OnTime && snapshot.Sampling != NotNeeded:
 		problems = append(problems, "samples are "+string(snapshot.Sampling))

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/lineside/tsr"
+	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/text/atomicfile"
 )
@@ -37,7 +37,7 @@ type keeper struct {
 // A version is a text of the file, and the plan made of it.
 type version struct {
 	text []byte
-	plan *tsr.Plan
+	plan *restrictions.Plan
 }
 
 // RestrictionsProblem says why the file of speed restrictions is not the one in force, or would not survive a restart.
@@ -49,16 +49,16 @@ func (s *Service) RestrictionsProblem() string {
 }
 
 func (k *keeper) prepare(name string, text []byte, at *site.Site) (version, error) {
-	entries, err := tsr.Parse(name, text, at)
+	entries, err := restrictions.Parse(name, text, at)
 	if err != nil {
 		return version{}, err
 	}
-	plan, err := tsr.NewPlan(at, entries, k.inForce.plan)
+	plan, err := restrictions.NewPlan(at, entries, k.inForce.plan)
 	return version{text, plan}, err
 }
 
 func (k *keeper) load(path string, at *site.Site) (version, error) {
-	text, err := tsr.Read(path)
+	text, err := restrictions.Read(path)
 	if err != nil {
 		return version{}, err
 	}
@@ -101,7 +101,7 @@ func (k *keeper) watch(ctx context.Context) {
 }
 
 func (k *keeper) poll() {
-	text, err := tsr.Read(k.file)
+	text, err := restrictions.Read(k.file)
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if !bytes.Equal(text, k.seen) {
@@ -170,7 +170,7 @@ func (k *keeper) keepCopy() error {
 		return nil
 	}
 	// An outdated copy would lift restrictions at the next start.
-	if old, err := tsr.Read(k.copy); err == nil && !bytes.Equal(old, k.inForce.text) {
+	if old, err := restrictions.Read(k.copy); err == nil && !bytes.Equal(old, k.inForce.text) {
 		_, k.copied = os.Remove(k.copy), nil
 	}
 	if cause := errors.Unwrap(err); cause != nil {
@@ -206,7 +206,7 @@ func (k *keeper) reload(config *configs.Config) error {
 }
 
 // restrict swaps in the telegrams of all groups between two blocks.
-func (l *loop) restrict(plan *tsr.Plan) error {
+func (l *loop) restrict(plan *restrictions.Plan) error {
 	l.catchUp()
 	events, err := l.encoder.Replace(plan.Replacements)
 	if err != nil {

@@ -18,7 +18,7 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/board/c1"
+	"github.com/leu/leu/internal/board/baliseport"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/testkit/chipmodel"
 	"github.com/leu/leu/telegrams/interfacec"
@@ -144,7 +144,7 @@ func (r *rig) run(opts Options) *rig {
 		opts.Outputs = []Output{{}}
 	}
 	opts.Outputs[0].Balise = "A1"
-	opts.Outputs[0].Open = func() (io.WriteCloser, error) { return c1.Paced(c1.I2S(writerFunc(r.play))), nil }
+	opts.Outputs[0].Open = func() (io.WriteCloser, error) { return baliseport.Paced(baliseport.I2S(writerFunc(r.play))), nil }
 	opts.Watchdog, opts.Health = r, r
 	balises, err := site.Of(opts.Config).Balises()
 	require.NoError(r.t, err)

@@ -11,7 +11,7 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lineside/recorder"
-	"github.com/leu/leu/internal/lineside/tsr"
+	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/text/suggest"
 	"github.com/leu/leu/telegrams"
@@ -24,9 +24,9 @@ const assumedRate = 1000
 type setup struct {
 	config      *configs.Config
 	fingerprint string
-	plan        *tsr.Plan   // nil without a file of speed restrictions
-	sampled     bool        // the configuration has channels
-	format      *adc.Format // nil until the source has opened
+	plan        *restrictions.Plan // nil without a file of speed restrictions
+	sampled     bool               // the configuration has channels
+	format      *adc.Format        // nil until the source has opened
 	rate        float64
 
 	relay    *relay
@@ -40,7 +40,7 @@ type setup struct {
 }
 
 // prepare makes a setup, and changes nothing. The fingerprint is given, since that of a large site takes too long for the loop.
-func (l *loop) prepare(config *configs.Config, fingerprint string, plan *tsr.Plan, format *adc.Format) (*setup, error) {
+func (l *loop) prepare(config *configs.Config, fingerprint string, plan *restrictions.Plan, format *adc.Format) (*setup, error) {
 	if err := config.Err(); err != nil {
 		return nil, err
 	}
@@ -147,7 +147,7 @@ func (l *loop) attach(format *adc.Format) error {
 	return err
 }
 
-func (l *loop) reload(config *configs.Config, fingerprint string, plan *tsr.Plan) error {
+func (l *loop) reload(config *configs.Config, fingerprint string, plan *restrictions.Plan) error {
 	if fingerprint == l.fingerprint {
 		l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: "its meaning is unchanged, so the encoder goes on"})
 		return nil

@@ -10,7 +10,7 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lineside/journal"
-	"github.com/leu/leu/internal/lineside/tsr"
+	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/sinterface"
 )
@@ -33,7 +33,7 @@ type Snapshot struct {
 	Config         *configs.Config
 	Fingerprint    string
 	Sampling       Sampling
-	Restrictions   *tsr.Plan // nil without a file of them
+	Restrictions   *restrictions.Plan // nil without a file of them
 
 	Recent    []Record // the latest events, oldest first
 	Lamps     map[journal.Lamp]Lamp

@@ -18,7 +18,7 @@ import (
 
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/board/c1"
+	"github.com/leu/leu/internal/board/baliseport"
 	"github.com/leu/leu/internal/etcs"
 	replaying "github.com/leu/leu/internal/lab/replay"
 	"github.com/leu/leu/internal/lab/scenario"
@@ -110,7 +110,7 @@ func TestAFailedOutputWithholdsItsSignal(t *testing.T) {
 				}
 				return nil
 			})
-			s, err := New(Options{Config: commandedConfig(t), Outputs: []Output{{Balise: "A1", Open: func() (io.WriteCloser, error) { return c1.Paced(device), nil }}}})
+			s, err := New(Options{Config: commandedConfig(t), Outputs: []Output{{Balise: "A1", Open: func() (io.WriteCloser, error) { return baliseport.Paced(device), nil }}}})
 			require.NoError(t, err)
 			ctx, stop := context.WithCancel(t.Context())
 			done := start(func() { assert.NoError(t, s.Run(ctx)) })

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/leu/leu"
-	"github.com/leu/leu/internal/pages/look"
+	"github.com/leu/leu/internal/pages/artwork"
 	"github.com/leu/leu/internal/pages/timeline"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/logic"
@@ -110,7 +110,7 @@ func (r *Report) tellAspect(s *signal, e *leu.Event, entry timeline.Entry) {
 		s.fallback = r.open("Signal "+s.Name, s, s.shown, entry)
 		r.keepWave(s.fallback, entry.T, s.suspects)
 		if s.fallback.Waves != nil && len(s.chambers) > 0 {
-			s.fallback.Head = look.Head(s.Signal.Signal, s.cells())
+			s.fallback.Head = artwork.Head(s.Signal.Signal, s.cells())
 			r.left.wave -= len(s.fallback.Head)
 		}
 	case s.fallback != nil:

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/leu/leu/internal/pages/look"
+	"github.com/leu/leu/internal/pages/artwork"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/sinterface"
 )
@@ -34,7 +34,7 @@ func Script() template.JS {
 }
 
 // Style returns the pages' style sheet with the chart's.
-func Style() template.CSS { return look.Style() + template.CSS(uPlotStyle+style) }
+func Style() template.CSS { return artwork.Style() + template.CSS(uPlotStyle+style) }
 
 // NoLane is the lane of what has no states.
 const NoLane = -1

@@ -18,7 +18,7 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lab/oracle"
-	"github.com/leu/leu/internal/pages/report"
+	"github.com/leu/leu/internal/pages/checkreport"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/check"
 	"github.com/leu/leu/internal/testkit/testenv"
@@ -122,8 +122,8 @@ func bear(t require.TestingT, path string, text []byte) {
 	for _, f := range config.Findings() {
 		require.Positive(t, f.Line, f)
 	}
-	require.NoError(t, report.HTML(io.Discard, config, ""))
-	require.NoError(t, report.DOT(io.Discard, config))
+	require.NoError(t, checkreport.HTML(io.Discard, config, ""))
+	require.NoError(t, checkreport.DOT(io.Discard, config))
 	if config.Err() == nil {
 		_, err = leu.NewEncoder(config, 2000, leu.Options{})
 		require.NoError(t, err)
@@ -171,6 +171,6 @@ func BenchmarkCheck200Signals(b *testing.B) {
 		config, err := configs.Examine(path)
 		require.NoError(b, err)
 		require.NoError(b, config.Err())
-		require.NoError(b, report.Text(io.Discard, config))
+		require.NoError(b, checkreport.Text(io.Discard, config))
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/pages/report"
+	"github.com/leu/leu/internal/pages/checkreport"
 	"github.com/leu/leu/internal/site/draft"
 	"github.com/leu/leu/internal/site/rulebook"
 )
@@ -61,7 +61,7 @@ func TestAnyLineMayBeMissingOrMisspelt(t *testing.T) {
 				require.ErrorContains(t, err, "not valid YAML")
 				continue
 			}
-			require.NoError(t, report.HTML(io.Discard, config, "test"))
+			require.NoError(t, checkreport.HTML(io.Discard, config, "test"))
 			for _, f := range config.Findings() {
 				require.True(t, f.Line > 0 && f.Remedy != "", "%v after line %d became %q", f, i+1, slip)
 			}

@@ -19,7 +19,7 @@ import (
 
 	"github.com/leu/leu/internal/board"
 	"github.com/leu/leu/internal/board/alsa"
-	"github.com/leu/leu/internal/board/c1"
+	"github.com/leu/leu/internal/board/baliseport"
 	"github.com/leu/leu/internal/board/watchdog"
 	"github.com/leu/leu/internal/testkit/chipmodel"
 	"github.com/leu/leu/telegrams/interfacec"
@@ -78,10 +78,10 @@ func listen(t *testing.T, seconds string) func() (telegrams []subset036.Telegram
 func TestTheLoopedStreamHasNoGapAndEndsWithItsLease(t *testing.T) {
 	fallback, first, second := shape(t, 1), shape(t, 2), shape(t, 3)
 	heard := listen(t, "3")
-	device, err := c1.Target("hw:Loopback,0")()
+	device, err := baliseport.Target("hw:Loopback,0")()
 	require.NoError(t, err)
 	t.Log(strings.Fields(read("/proc/asound/Loopback/pcm0p/sub0/hw_params")))
-	port := c1.NewPort(fallback, nil)
+	port := baliseport.NewPort(fallback, nil)
 	go func() {
 		for i := range 100 {
 			port.Set([]subset036.Telegram{first, second}[i/50], fallback)
@@ -90,7 +90,7 @@ func TestTheLoopedStreamHasNoGapAndEndsWithItsLease(t *testing.T) {
 		}
 	}()
 	start := time.Now()
-	assert.ErrorIs(t, port.Send(context.Background(), device), c1.ErrUnconfirmed)
+	assert.ErrorIs(t, port.Send(context.Background(), device), baliseport.ErrUnconfirmed)
 	sent := time.Since(start)
 	require.NoError(t, device.Close())
 
@@ -101,7 +101,7 @@ func TestTheLoopedStreamHasNoGapAndEndsWithItsLease(t *testing.T) {
 
 func TestAHungWriterFallsSilent(t *testing.T) {
 	heard := listen(t, "2")
-	device, err := c1.Target("hw:Loopback,0")()
+	device, err := baliseport.Target("hw:Loopback,0")()
 	require.NoError(t, err)
 	defer device.Close()
 	cells := make([]byte, interfacec.BytesPerSecond/2)
