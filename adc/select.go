@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/leu/leu/internal/text/units"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // Select returns the inputs' channels of src, in the inputs' order and units,
@@ -160,7 +160,7 @@ func newConversion(from Channel, to Input) (conversion, error) {
 	if from.Fitted {
 		c.touches = 2
 	}
-	base, scale := units.Parse(from.Unit)
+	base, scale := textscan.Unit(from.Unit)
 	switch {
 	case c.digital:
 	case from.Digital:
@@ -171,7 +171,7 @@ func newConversion(from Channel, to Input) (conversion, error) {
 		c.gain *= to.FullScale
 	case base == to.Unit:
 		c.gain *= scale
-	case !units.None(from.Unit):
+	case !textscan.NoUnit(from.Unit):
 		return c, fmt.Errorf("it is in %q in the capture, but is needed in %s; for a sensor's output, map it with the sensor's gain", from.Unit, to.Unit)
 	}
 	return c, nil

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/leu/leu/internal/text/units"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // labVIEWTitle begins the title row of a LabVIEW file.
@@ -99,8 +99,8 @@ func (t *table) titles(columns []column) (names, unitRow row) {
 }
 
 func isUnit(text string) bool {
-	base, _ := units.Parse(text)
-	return base != "" || units.None(text) && text != "1" || strings.EqualFold(text, "sequence") ||
+	base, _ := textscan.Unit(text)
+	return base != "" || textscan.NoUnit(text) && text != "1" || strings.EqualFold(text, "sequence") ||
 		strings.ContainsAny(text[:1], "([") && strings.ContainsAny(text[len(text)-1:], ")]")
 }
 
@@ -134,7 +134,7 @@ func splitUnit(title string) (name, unit string) {
 		return title, ""
 	}
 	unit = strings.TrimSpace(m[2] + m[3] + m[4])
-	if base, _ := units.Parse(unit); base == "" && (m[4] != "" || len(m[3]) > 5) || strings.Trim(unit, "0123456789") == "" && unit != "" {
+	if base, _ := textscan.Unit(unit); base == "" && (m[4] != "" || len(m[3]) > 5) || strings.Trim(unit, "0123456789") == "" && unit != "" {
 		return title, ""
 	}
 	return m[1], unit
@@ -216,7 +216,7 @@ func (t *table) declaredRate() float64 {
 		}
 		x, _ := parseNumber([]byte(strings.ReplaceAll(strings.TrimRight(m[3], ","), ",", ".")), '.')
 		key, unit := keyOf(m[1]), m[2]+m[4]
-		if _, scale := units.Parse(unit); x > 0 && slices.Contains(stepKeys, key) {
+		if _, scale := textscan.Unit(unit); x > 0 && slices.Contains(stepKeys, key) {
 			return roundRate(1 / (x * scale))
 		}
 		if x > 0 && slices.Contains(rateKeys, key) {

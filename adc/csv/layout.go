@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/leu/leu/internal/sampling/timebase"
-	"github.com/leu/leu/internal/text/units"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // What a column is to the reader, unless it is a channel's number.
@@ -120,13 +120,13 @@ func (t *table) timingOf(c column, first bool) (timing, float64) {
 	name, unit = strings.ToLower(name), cmp.Or(strings.Trim(c.unit, "-"), unit)
 	title := timeTitle.FindStringSubmatch(name)
 	if title != nil && title[1] != "" {
-		if base, _ := units.Parse(title[1]); base == "s" {
+		if base, _ := textscan.Unit(title[1]); base == "s" {
 			unit = cmp.Or(unit, title[1])
 		} else {
 			title = nil
 		}
 	}
-	base, scale := units.Parse(unit)
+	base, scale := textscan.Unit(unit)
 	steps := t.steps(c.index)
 	rising := len(steps) > 0 && steps[min(len(steps)/10+1, len(steps)/2)] >= 0 && steps[len(steps)-1] > 0
 	switch {

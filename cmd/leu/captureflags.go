@@ -15,7 +15,6 @@ import (
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/text/progress"
 	"github.com/leu/leu/internal/text/textscan"
-	"github.com/leu/leu/internal/text/units"
 )
 
 // captureFlags are the flags of every command that reads captures.
@@ -143,7 +142,7 @@ func setSkew(m *capture.Mapping, value string) (err error) {
 // parseQuantity reads a number with an optional unit, and returns it in volts or amperes.
 func parseQuantity(text string) (float64, string, error) {
 	x, end := textscan.Number([]byte(text), 0, '.')
-	base, scale := units.Parse(text[end:])
+	base, scale := textscan.Unit(text[end:])
 	if end == 0 || math.IsInf(x, 0) || end < len(text) && base != "V" && base != "A" {
 		return 0, "", fmt.Errorf("%q is not a number such as -1, 0.25 or 100mA", text)
 	}

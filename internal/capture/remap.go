@@ -11,7 +11,7 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/sampling/timebase"
 	"github.com/leu/leu/internal/text/suggest"
-	"github.com/leu/leu/internal/text/units"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // A Mapping makes a channel from a column of a capture: Gain × column + Offset,
@@ -120,7 +120,7 @@ type term struct {
 func newTerm(column int, channel adc.Channel, m Mapping, in adc.Input) term {
 	t := term{column: column, gain: 1}
 	if m.Gain != 0 || m.Offset != 0 {
-		if base, scale := units.Parse(channel.Unit); base != "" {
+		if base, scale := textscan.Unit(channel.Unit); base != "" {
 			channel.Unit, t.gain = base, scale
 		}
 		if channel.Normalised && in.FullScale != 0 {

@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/text/units"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 const (
@@ -232,8 +232,8 @@ func (m *Meter) finishRow(end float64) {
 		m.row.Channels[c] = Level{math.Sqrt(s.square.value()), s.mean.value(), s.cycles.value() * m.format.Rate, math.Sqrt(s.distortion.value())}
 	}
 	for i, s := range m.loads {
-		_, volts := units.Parse(m.format.Channels[m.pairs[i].Voltage].Unit)
-		_, amperes := units.Parse(m.format.Channels[m.pairs[i].Current].Unit)
+		_, volts := textscan.Unit(m.format.Channels[m.pairs[i].Voltage].Unit)
+		_, amperes := textscan.Unit(m.format.Channels[m.pairs[i].Current].Unit)
 		m.row.Pairs[i] = Load{s.power.value() * volts * amperes, math.NaN()}
 		if s.cross != 0 {
 			m.row.Pairs[i].Phase = cmplx.Phase(s.cross) * 180 / math.Pi

@@ -15,7 +15,6 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/sampling/timebase"
 	"github.com/leu/leu/internal/text/textscan"
-	"github.com/leu/leu/internal/text/units"
 )
 
 // A Value is a number that may be unavailable: NaN here, null in JSON, and a dash in a table.
@@ -114,8 +113,8 @@ func NewReport(format adc.Format, rate float64, totals Totals, pairs []Pair, row
 }
 
 func (p Pair) powerUnit(channels []adc.Channel) string {
-	volts, _ := units.Parse(channels[p.Voltage].Unit)
-	amperes, _ := units.Parse(channels[p.Current].Unit)
+	volts, _ := textscan.Unit(channels[p.Voltage].Unit)
+	amperes, _ := textscan.Unit(channels[p.Current].Unit)
 	if volts == "V" && amperes == "A" {
 		return "W"
 	}

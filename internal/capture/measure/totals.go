@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
-	"github.com/leu/leu/internal/text/units"
+	"github.com/leu/leu/internal/text/textscan"
 )
 
 // Totals are the plain statistics of every channel.
@@ -65,7 +65,7 @@ func FindPairs(channels []adc.Channel) (pairs []Pair) {
 	named := map[[2]string][]int{}
 	stems := make([]string, len(channels))
 	for c, channel := range channels {
-		base, _ := units.Parse(channel.Unit)
+		base, _ := textscan.Unit(channel.Unit)
 		name := strings.ToLower(Stem(channel.Name))
 		stems[c], byUnit[base] = name, append(byUnit[base], c)
 		named[[2]string{base, name}] = append(named[[2]string{base, name}], c)

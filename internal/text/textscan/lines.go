@@ -1,4 +1,4 @@
-// Package textscan reads the lines and numbers of large text files, without allocating.
+// Package textscan reads the lines, numbers and units of large text files, without allocating.
 package textscan
 
 import (

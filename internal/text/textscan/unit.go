@@ -1,5 +1,4 @@
-// Package units knows the ways that instruments spell volts, amperes and seconds.
-package units
+package textscan
 
 import "strings"
 
@@ -20,9 +19,9 @@ var prefixes = []struct {
 	{"u", 1e-6}, {"µ", 1e-6}, {"μ", 1e-6}, {"micro", 1e-6}, {"n", 1e-9}, {"nano", 1e-9}, {"p", 1e-12},
 }
 
-// Parse returns "V", "A" or "s", and how many of them the unit is.
+// Unit knows how instruments spell volts, amperes and seconds. It returns "V", "A" or "s", and how many of them the unit is.
 // The base is empty for any other unit.
-func Parse(unit string) (base string, scale float64) {
+func Unit(unit string) (base string, scale float64) {
 	unit = strings.TrimSpace(unit)
 	if unit == "Pa" { // pascals, not picoamperes
 		return "", 1
@@ -39,8 +38,8 @@ func Parse(unit string) (base string, scale float64) {
 	return "", 1
 }
 
-// None reports whether unit is a way of saying that there is none.
-func None(unit string) bool {
+// NoUnit reports whether unit is a way of saying that there is none.
+func NoUnit(unit string) bool {
 	switch strings.ToLower(strings.TrimSpace(unit)) {
 	case "", "-", "none", "1", "count", "counts", "raw", "lsb", "adc":
 		return true

@@ -1,4 +1,4 @@
-package units
+package textscan
 
 import (
 	"testing"
@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestParse(t *testing.T) {
+func TestUnit(t *testing.T) {
 	for unit, want := range map[string]struct {
 		base  string
 		scale float64
@@ -15,7 +15,7 @@ func TestParse(t *testing.T) {
 		"ampere": {"A", 1}, "MA": {"A", 1e-3}, "µs": {"s", 1e-6}, "us": {"s", 1e-6}, "min": {"s", 60},
 		"Pa": {"", 1}, "m/s^2": {"", 1}, "": {"", 1},
 	} {
-		base, scale := Parse(unit)
+		base, scale := Unit(unit)
 		assert.Equal(t, want.base, base, unit)
 		assert.Equal(t, want.scale, scale, unit)
 	}
