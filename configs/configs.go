@@ -25,7 +25,9 @@ var Shipped embed.FS
 //	Inputs() []adc.Input  the channels that an encoder needs, for adc.Select
 //	Fingerprint() string  the SHA-256 of its meaning
 //	Findings() []Finding  what the checker found, by line
-//	Err() error           the errors among them; with any, no encoder can be made
+//	Err() error           the errors that keep an encoder from starting
+//
+// A rule that is younger than format 1 gives an error among the findings, but not in Err: an upgrade must not silence a site.
 type Config = site.Config
 
 // A Finding has a Severity ("error", "warning" or "note"), a Rule, a Line, a Message and a Remedy.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/pages/checkreport"
+	"github.com/leu/leu/internal/site"
 )
 
 func init() { commands = append(commands, newCheckCommand) }
@@ -31,7 +32,7 @@ func newCheckCommand() *cobra.Command {
 truth table and its automaton, the rule book, and the telegrams. It also works out
 what each single lamp fault would read as, and the worst reaction time.
 
-With any error the status is 1, and no encoder starts. Warnings and notes leave it 0.`,
+With any error the status is 1. Warnings and notes leave it 0.`,
 		Example: `  leu check -c configs/pl-entry-signal.yaml
   leu check -c configs/pl-entry-signal.yaml --format html -o report.html
   leu check -c configs/pl-entry-signal.yaml --format dot | dot -Tsvg > automaton.svg`,
@@ -53,11 +54,11 @@ With any error the status is 1, and no encoder starts. Warnings and notes leave 
 			if err != nil {
 				return err
 			}
-			if err := writeDocument(cmd, output, path, func(w io.Writer) error { return write(w, config) }); err != nil || config.Err() == nil {
+			if err := writeDocument(cmd, output, path, func(w io.Writer) error { return write(w, config) }); err != nil || site.Errors(config) == nil {
 				return err
 			}
 			if output != "" || format == "html" || format == "dot" {
-				fmt.Fprintln(cmd.ErrOrStderr(), config.Err())
+				fmt.Fprintln(cmd.ErrOrStderr(), site.Errors(config))
 			}
 			return errWrong
 		},

@@ -2,10 +2,14 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/site"
 )
 
 func configFlag(cmd *cobra.Command, path *string) {
@@ -16,5 +20,14 @@ func loadConfig(path string) (*configs.Config, error) {
 	if path == "" {
 		return nil, errors.New("no configuration is given; name one with -c FILE")
 	}
-	return configs.Load(path)
+	config, err := configs.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	if later := site.LaterErrors(config); later != nil {
+		for line := range strings.Lines(later.Error() + "\n") {
+			fmt.Fprint(os.Stderr, "leu: warning: 'leu check' finds an error: ", line)
+		}
+	}
+	return config, nil
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/leu/leu/internal/etcs/lint"
 )
 
-// Severity says how much a finding matters. No encoder is made from a configuration with an error.
+// Severity says how much a finding matters. No encoder is made from a configuration with an [Error].
 type Severity = lint.Severity
 
 // The severities.
@@ -21,6 +21,10 @@ const (
 	Error   = lint.Error
 	Warning = lint.Warning
 	Note    = lint.Note
+
+	// LaterError is the severity of a rule that is younger than the configurations it may meet. Its findings are
+	// shown as errors, but the configuration still loads: an upgrade must not silence a working site.
+	LaterError Severity = "error, but loads"
 )
 
 // A Finding is something that the checker has to say about a configuration.
@@ -35,11 +39,31 @@ type Finding struct {
 // A Config is a site that has been checked. It does not change, and is safe for concurrent use.
 type Config struct {
 	site     *Site
-	findings []Finding
+	findings []Finding // by line, with each later error as an error
+	errors   []Finding // those that keep it from loading
+	later    []Finding
 }
 
 // NewConfig joins a site and what the checker found in it. Neither may be changed afterwards.
-func NewConfig(s *Site, findings []Finding) *Config { return &Config{s, findings} }
+func NewConfig(s *Site, findings []Finding) *Config {
+	c := &Config{site: s, findings: slices.Clone(findings)}
+	for i, f := range findings {
+		switch f.Severity {
+		case Error:
+			c.errors = append(c.errors, f)
+		case LaterError:
+			c.findings[i].Severity = Error
+			c.later = append(c.later, c.findings[i])
+		}
+	}
+	return c
+}
+
+// LaterErrors returns the errors, one a line, in spite of which a configuration loads; or nil.
+func LaterErrors(c *Config) error { return c.join(c.later) }
+
+// Errors returns all errors, the later ones too; or nil.
+func Errors(c *Config) error { return errors.Join(c.Err(), LaterErrors(c)) }
 
 // Of returns a configuration's site. It is a function so that only this module can call it.
 func Of(c *Config) *Site { return c.site }
@@ -50,16 +74,18 @@ func (c *Config) Name() string { return c.site.Name }
 // Findings returns what the checker found, by line.
 func (c *Config) Findings() []Finding { return slices.Clone(c.findings) }
 
-// Err returns every error among the findings, one a line, or nil.
+// Err returns every error that keeps an encoder from starting, one a line, or nil.
 func (c *Config) Err() error {
 	if c == nil || c.site == nil {
 		return errors.New("the configuration was not loaded")
 	}
+	return c.join(c.errors)
+}
+
+func (c *Config) join(findings []Finding) error {
 	var lines []string
-	for _, f := range c.findings {
-		if f.Severity == Error {
-			lines = append(lines, fmt.Sprintf("%s:%d: %s; %s", c.site.File, f.Line, f.Message, f.Remedy))
-		}
+	for _, f := range findings {
+		lines = append(lines, fmt.Sprintf("%s:%d: %s; %s", c.site.File, f.Line, f.Message, f.Remedy))
 	}
 	if lines == nil {
 		return nil

@@ -26,15 +26,17 @@ var Rules = slices.Concat(nameRules, physicalRules, converterRules, connectionRu
 // Run applies every rule.
 func Run(s *site.Site) []site.Finding { return run(s, false) }
 
-// Errors returns only what keeps an encoder from starting, which takes less time.
+// Errors returns only the errors, the later ones too, which takes less time.
 func Errors(s *site.Site) []site.Finding {
-	return slices.DeleteFunc(run(s, true), func(f site.Finding) bool { return f.Severity != site.Error })
+	return slices.DeleteFunc(run(s, true), func(f site.Finding) bool { return !isError(f.Severity) })
 }
+
+func isError(s site.Severity) bool { return s == site.Error || s == site.LaterError }
 
 func run(s *site.Site, errorsOnly bool) []site.Finding {
 	p := newPass(s)
 	for _, p.rule = range Rules {
-		if p.rule.Severity == site.Error || !errorsOnly {
+		if isError(p.rule.Severity) || !errorsOnly {
 			p.rule.run(p)
 		}
 	}
