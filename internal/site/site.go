@@ -6,14 +6,7 @@
 // or "omitempty", lest it change the fingerprint of files that do not use it.
 package site
 
-import (
-	"slices"
-	"time"
-
-	"github.com/leu/leu/adc"
-	"github.com/leu/leu/sinterface"
-	"github.com/leu/leu/sinterface/emulator"
-)
+import "slices"
 
 // A Site is everything that one encoder senses and drives.
 type Site struct {
@@ -80,69 +73,4 @@ func Names[T Named](items []T) []string {
 		names[i] = item.Ref().Name
 	}
 	return names
-}
-
-// UnknownUnit stands for one that could not be read. A site with it has an error.
-const UnknownUnit = "?"
-
-// A Channel is one input of the converter.
-type Channel struct {
-	ID
-	Unit      string        // "V" or "A"; empty for a digital channel
-	FullScale float64       `json:",omitzero"`
-	Gain      float64       // with its sign
-	Offset    float64       `json:",omitzero"`
-	Skew      time.Duration `json:",omitzero"`
-}
-
-// Input returns the channel as a source is asked for it.
-func (c Channel) Input() adc.Input {
-	return adc.Input{Name: c.Name, Unit: c.Unit, FullScale: c.FullScale, Gain: c.Gain, Offset: c.Offset, Skew: c.Skew}
-}
-
-// A LampType is the windows of one kind of lamp circuit.
-type LampType struct {
-	ID
-	Dark      Window
-	Lit       []LitState // the first is the normal one, and has no name
-	Inrush    time.Duration
-	Agreement float64 // a fraction
-
-	// Circuit is for the emulator, and means nothing to the encoder. It may be nil.
-	Circuit *emulator.Circuit `json:"-"`
-}
-
-// A LitState is one way of being lit. It has a limit on each quantity that the normal state limits.
-type LitState struct {
-	ID
-	Window     Window
-	Luminosity sinterface.Luminosity `json:",omitzero"`
-	Warning    string                `json:",omitzero"`
-}
-
-// A Window is limits in SI units, in the order of their quantities.
-type Window []Limit
-
-// A Limit is the range of one quantity.
-type Limit struct {
-	sinterface.Limit
-	Line int `json:"-"`
-}
-
-// Limit returns the window's limit on q, if it has one.
-func (w Window) Limit(q sinterface.Quantity) (Limit, bool) {
-	if i := slices.IndexFunc(w, func(l Limit) bool { return l.Quantity == q }); i >= 0 {
-		return w[i], true
-	}
-	return Limit{}, false
-}
-
-// Limits reports whether any of the lamp type's windows limits q.
-func (t *LampType) Limits(q sinterface.Quantity) bool {
-	_, limited := t.Dark.Limit(q)
-	for _, state := range t.Lit {
-		_, lit := state.Window.Limit(q)
-		limited = limited || lit
-	}
-	return limited
 }
