@@ -13,8 +13,9 @@ func init() { commands = append(commands, newCalibrateCommand) }
 func newCalibrateCommand() *cobra.Command {
 	var flags lampFlags
 	cmd := &cobra.Command{
-		Use:   "calibrate CAPTURE",
-		Short: "Propose windows, offsets, inrush time and flash limits from a healthy signal",
+		Use:     "calibrate CAPTURE",
+		GroupID: groupSite,
+		Short:   "Propose windows, offsets, inrush time and flash limits from a healthy signal",
 		Long: `From a recording of a healthy signal, propose the lamps' windows, the sensors'
 offsets and signs, the inrush time and the flash limits, as YAML to paste.
 
@@ -47,5 +48,5 @@ Without one, voltages and currents that are named alike make the chambers.`,
 		},
 	}
 	flags.register(cmd)
-	return cmd
+	return withOutput(cmd)
 }

@@ -28,8 +28,9 @@ type campaignFlags struct {
 func newCampaignCommand() *cobra.Command {
 	var f campaignFlags
 	cmd := &cobra.Command{
-		Use:   "campaign -c CONFIG",
-		Short: "Try every permitted transition and every single fault, and judge the telegrams",
+		Use:     "campaign -c CONFIG",
+		GroupID: groupTry,
+		Short:   "Try every permitted transition and every single fault, and judge the telegrams",
 		Long: `Campaign runs every permitted transition, and every single fault in every aspect,
 through the emulator and the encoder, at the corners of flash rate, fill, relay
 timing and mains. It judges each case from the emulator's truth, and reports unsafe
@@ -46,7 +47,7 @@ telegrams, missed deadlines and needless stops. With any of them the status is 1
 	cmd.Flags().IntVar(&f.rounds, "rounds", 1, "run every case so many times, drawn anew")
 	cmd.Flags().IntVar(&f.number, "case", 0, "print the case of this `NUMBER` as a scenario, and run no other")
 	cmd.Flags().BoolVar(&f.list, "list", false, "list the cases, and run none")
-	return cmd
+	return withOutput(cmd, "json")
 }
 
 func (f *campaignFlags) run(cmd *cobra.Command, _ []string) error {

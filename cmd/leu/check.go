@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -26,8 +24,9 @@ var checkFormats = map[string]func(io.Writer, *configs.Config) error{
 func newCheckCommand() *cobra.Command {
 	var path, format, output string
 	cmd := &cobra.Command{
-		Use:   "check -c CONFIG",
-		Short: "Find the mistakes in a configuration, and what single faults would do",
+		Use:     "check -c CONFIG",
+		GroupID: groupDesign,
+		Short:   "Find the mistakes in a configuration, and what single faults would do",
 		Long: `Check holds a configuration to every rule: the windows and the connection, the
 truth table and its automaton, the rule book, and the telegrams. It also works out
 what each single lamp fault would read as, and the worst reaction time.
@@ -38,9 +37,7 @@ With any error the status is 1. Warnings and notes leave it 0.`,
   leu check -c configs/pl-entry-signal.yaml --format dot | dot -Tsvg > automaton.svg`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(output), ".")); checkFormats[ending] != nil && !cmd.Flags().Changed("format") {
-				format = ending
-			}
+			chooseFormat(cmd, output, "json", "html", "dot")
 			write, known := checkFormats[format]
 			switch {
 			case !known:

@@ -25,8 +25,9 @@ const (
 func newDemoCommand() *cobra.Command {
 	var path, address string
 	cmd := &cobra.Command{
-		Use:   "demo [-c CONFIG]",
-		Short: "Watch the encoder work on an emulated signal, in a browser",
+		Use:     "demo [-c CONFIG]",
+		GroupID: groupTry,
+		Short:   "Watch the encoder work on an emulated signal, in a browser",
 		Long: `Demo runs the encoder on emulated lamp circuits, and prints the address of a page
 on which you set aspects, inject faults and watch the telegrams. It drives no
 output and writes no file. Without -c it shows a Polish entry signal.`,

@@ -19,8 +19,9 @@ func init() { commands = append(commands, newConfigDiffCommand) }
 func newConfigDiffCommand() *cobra.Command {
 	var format string
 	cmd := &cobra.Command{
-		Use:   "diff OLD NEW",
-		Short: "Say what changed in meaning between two configurations",
+		Use:     "diff OLD NEW",
+		GroupID: groupDesign,
+		Short:   "Say what changed in meaning between two configurations",
 		Long: `Diff compares two configurations by what they mean. Comments, layout, and whether
 a telegram is written in hex or in packets make no difference. It points out each
 telegram that now permits more. The status is 0 if they mean the same, and 1 if not.`,
@@ -44,7 +45,7 @@ telegram that now permits more. The status is 0 if they mean the same, and 1 if 
 		},
 	}
 	cmd.Flags().StringVar(&format, "format", "text", "text or json")
-	return cmd
+	return withOutput(cmd, "json")
 }
 
 // loadReadable lets a configuration break rules, but not its format: what was not read could not be compared.

@@ -29,8 +29,9 @@ type emulateFlags struct {
 func newEmulateCommand() *cobra.Command {
 	var f emulateFlags
 	cmd := &cobra.Command{
-		Use:   "emulate -c CONFIG SCENARIO",
-		Short: "Run a scenario on emulated signals, or write it as a simulated capture",
+		Use:     "emulate -c CONFIG SCENARIO",
+		GroupID: groupTry,
+		Short:   "Run a scenario on emulated signals, or write it as a simulated capture",
 		Long: `Emulate plays a scenario on a digital twin of the configuration's signals, and
 prints what replay would. If the scenario expects telegrams that are not sent, the
 status is 1. With -o it writes the samples as a simulated capture instead.`,
@@ -43,7 +44,8 @@ status is 1. With -o it writes the samples as a simulated capture instead.`,
 	configFlag(cmd, &f.config)
 	restrictionsFlag(cmd, &f.restrictions)
 	cmd.Flags().StringVar(&f.format, "format", "text", "text, csv, jsonl, or html for an incident report")
-	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the samples to this `FILE`: .csv, .wav, or COMTRADE as .cfg or .cff")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "",
+		"write the samples to this `FILE`: .csv, .wav, .cfg or .cff; with --format, or as .txt, .jsonl or .html, the events")
 	cmd.Flags().BoolVar(&f.coldStart, "cold-start", false, "wait for a proved stop aspect first, as the lineside service does after a start")
 	cmd.Flags().BoolVar(&f.faults, "faults", false, "list the kinds of fault, and run nothing")
 	return cmd
@@ -56,8 +58,10 @@ func (f *emulateFlags) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return errors.New("no scenario is given; name its file after the flags")
 	}
-	if f.output != "" && cmd.Flags().Changed("format") {
-		return fmt.Errorf("-o writes the samples, and --format is for the events; to keep those, write > %s instead of -o", f.output)
+	if chooseFormat(cmd, f.output, "text", "jsonl", "html"); f.output != "" && cmd.Flags().Changed("format") {
+		path := f.output
+		f.output = ""
+		return redirect(cmd, path, args, f.run)
 	}
 	config, err := loadConfig(f.config)
 	if err != nil {

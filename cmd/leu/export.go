@@ -23,8 +23,9 @@ func newExportCommand() *cobra.Command {
 		path, format, signal string
 	)
 	cmd := &cobra.Command{
-		Use:   "export -c CONFIG",
-		Short: "Write a configuration's truth table as XLSX or CSV",
+		Use:     "export -c CONFIG",
+		GroupID: groupDesign,
+		Short:   "Write a configuration's truth table as XLSX or CSV",
 		Long: `Export writes each aspect's lamps, its degradation and what may follow it, in the
 form that import reads. A workbook has a sheet for each signal; CSV holds one signal.`,
 		Example: `  leu export -c signal.yaml -o table.xlsx

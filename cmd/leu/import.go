@@ -18,8 +18,9 @@ func newImportCommand() *cobra.Command {
 		book   string
 	)
 	cmd := &cobra.Command{
-		Use:   "import TABLE",
-		Short: "Make a configuration from a truth table in XLSX or CSV",
+		Use:     "import TABLE",
+		GroupID: groupDesign,
+		Short:   "Make a configuration from a truth table in XLSX or CSV",
 		Long: `Import reads a table of chambers by aspects, either way round, with ON, OFF and
 FLASH in its cells, and writes a commented configuration around it.
 

@@ -27,8 +27,9 @@ func newInitCommand() *cobra.Command {
 		list    bool
 	)
 	cmd := &cobra.Command{
-		Use:   "init [BOOK]",
-		Short: "Write a first configuration from a national rule book",
+		Use:     "init [BOOK]",
+		GroupID: groupDesign,
+		Short:   "Write a first configuration from a national rule book",
 		Long: `Init writes a commented, working configuration for one signal of a rule book, with
 example lamp windows and telegrams. Without a book it lists the books.`,
 		Example: `  leu init pl-main -o signal.yaml

@@ -22,8 +22,9 @@ func newJournalCommand() *cobra.Command {
 		follow               bool
 	)
 	cmd := &cobra.Command{
-		Use:   "journal DIR",
-		Short: "Print the journal of 'leu run'",
+		Use:     "journal DIR",
+		GroupID: groupOperate,
+		Short:   "Print the journal of 'leu run'",
 		Long: `Print the journal that 'leu run --journal DIR' keeps, also while it runs.
 
 A time is a date (2026-05-01), a date and time (2026-05-01T14:30, local unless
@@ -66,6 +67,7 @@ it names a zone), or how long ago (90m, 12h, 7d).`,
 	flags.StringVar(&filter.Balise, "balise", "", "only events that name this `balise`")
 	flags.IntVarP(&filter.Last, "last", "n", 0, "only the last `N` entries")
 	flags.BoolVarP(&follow, "follow", "f", false, "go on printing new entries")
+	withOutput(cmd, "csv", "jsonl").MarkFlagsMutuallyExclusive("follow", "output")
 	return cmd
 }
 

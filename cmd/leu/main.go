@@ -13,6 +13,15 @@ import (
 // version is set by the release build.
 var version string
 
+// The jobs by which the help groups the commands. Each command names its own as its GroupID.
+const (
+	groupDesign    = "Design and check a configuration:"
+	groupTry       = "Try it without hardware:"
+	groupSite      = "Commission a site, and examine recordings:"
+	groupOperate   = "Run it at the lineside:"
+	groupTelegrams = "Work with telegrams:"
+)
+
 // commands is filled by each command's file.
 var commands []func() *cobra.Command
 
@@ -49,6 +58,10 @@ Exit status: 0 done, 1 the thing examined is wrong, 2 unusable input or usage.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
+	root.PersistentPreRun = func(cmd *cobra.Command, _ []string) { warnOfIgnoredFlags(cmd, os.Args[1:]) }
+	for _, title := range []string{groupDesign, groupTry, groupSite, groupOperate, groupTelegrams} {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+	}
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand())
 	}

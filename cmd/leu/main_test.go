@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/stretchr/testify/assert"
 
 	"github.com/leu/leu/internal/testkit/testenv"
 )
@@ -45,5 +46,11 @@ func status(ts *testscript.TestScript, negated bool, args []string) {
 	}
 	if strconv.Itoa(got) != args[0] {
 		ts.Fatalf("exit status %d, want %s", got, args[0])
+	}
+}
+
+func TestEveryCommandIsInAGroupOfTheHelp(t *testing.T) {
+	for _, cmd := range newRootCommand().Commands() {
+		assert.True(t, cmd.Hidden || cmd.GroupID != "", "%s needs a GroupID", cmd.Name())
 	}
 }

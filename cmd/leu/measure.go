@@ -26,8 +26,9 @@ func newMeasureCommand() *cobra.Command {
 		every  seconds
 	)
 	cmd := &cobra.Command{
-		Use:   "measure CAPTURE",
-		Short: "Show what a capture holds: RMS, frequency, distortion, power and phase",
+		Use:     "measure CAPTURE",
+		GroupID: groupSite,
+		Short:   "Show what a capture holds: RMS, frequency, distortion, power and phase",
 		Long: `Show what a capture holds, and how it was read: RMS, frequency and harmonic
 distortion of each channel in the file's own unit, and power and phase of each
 voltage and current that belong together. No configuration is needed.
@@ -72,7 +73,7 @@ a reversed sensor or an offset. With --format csv, give the measurements over ti
 	flags.register(cmd)
 	cmd.Flags().StringVar(&format, "format", "text", "text, json, or csv for measurements over time")
 	cmd.Flags().Var(&every, "every", "time from one row of CSV to the next (default 100ms)")
-	return cmd
+	return withOutput(cmd, "json", "csv")
 }
 
 // A tap shows each block to a function on its way.

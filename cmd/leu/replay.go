@@ -37,8 +37,9 @@ type replayFlags struct {
 func newReplayCommand() *cobra.Command {
 	var f replayFlags
 	cmd := &cobra.Command{
-		Use:   "replay -c CONFIG CAPTURE...",
-		Short: "Show what a signal showed in a capture, and what its balises were sent",
+		Use:     "replay -c CONFIG CAPTURE...",
+		GroupID: groupSite,
+		Short:   "Show what a signal showed in a capture, and what its balises were sent",
 		Long: `Replay runs a capture (COMTRADE, WAV or CSV; - is standard input) through the
 encoder, and prints what the signal showed and what each balise was sent.
 
@@ -58,7 +59,7 @@ Several captures run on all cores, each from a fresh start, and print in the ord
 		"compare the telegrams with the intervals in this CSV `FILE`, where {} is the capture without its extension; status 1 on a miss")
 	cmd.Flags().StringArrayVar(&f.c1, "c1", nil, "write a balise's bit stream to a file, as `BALISE=FILE`; may be repeated")
 	cmd.Flags().BoolVar(&f.coldStart, "cold-start", false, "wait for a proved stop aspect first, as the lineside service does after a start")
-	return cmd
+	return withOutput(cmd, "csv", "jsonl", "html")
 }
 
 // A replayJob is one recording on its way through an encoder.

@@ -28,8 +28,9 @@ func init() { commands = append(commands, newRunCommand) }
 
 func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "run -c CONFIG --source SOURCE",
-		Short: "Run the encoder on live samples, and drive the balises",
+		Use:     "run -c CONFIG --source SOURCE",
+		GroupID: groupOperate,
+		Short:   "Run the encoder on live samples, and drive the balises",
 		Long: `Run is the lineside service. It sends the fallback first, and after a start it
 waits for a proved stop aspect, unless the signal says "start: any".
 

@@ -20,10 +20,11 @@ func init() { commands = append(commands, newSCICommand) }
 
 func newSCICommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "sci",
-		Short: "Decode EULYNX light-signal telegrams, or stand in for an interlocking",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Use:     "sci",
+		GroupID: groupTelegrams,
+		Short:   "Decode EULYNX light-signal telegrams, or stand in for an interlocking",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(newSCIDecodeCommand(), newInterlockingCommand())
 	return cmd
@@ -62,7 +63,7 @@ its number, and the others are still done.`,
 		},
 	}
 	cmd.Flags().StringVar(&format, "format", "text", "text or jsonl")
-	return cmd
+	return withOutput(cmd, "jsonl")
 }
 
 // eachLine yields a file's lines in any encoding, and flushes out before it waits for more.

@@ -21,8 +21,9 @@ func init() { commands = append(commands, newTelegramCommand) }
 
 func newTelegramCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "telegram",
-		Short: "Shape, decode, encode, check, compare and receive Eurobalise telegrams",
+		Use:     "telegram",
+		GroupID: groupTelegrams,
+		Short:   "Shape, decode, encode, check, compare and receive Eurobalise telegrams",
 		Long: `Work with Eurobalise telegrams.
 
 An INPUT is a file, - for standard input, or a telegram itself. Without one,
@@ -35,6 +36,9 @@ A bad line is reported with its number, and the others are still done.`,
 	}
 	cmd.AddCommand(newShapeCommand(), newUnshapeCommand(), newVerifyCommand(), newEncodeCommand(),
 		newDecodeCommand(), newLintCommand(), newDiffCommand(), newReceiveCommand())
+	for _, sub := range cmd.Commands() {
+		withOutput(sub, "json", "jsonl", "yaml")
+	}
 	return cmd
 }
 
@@ -185,8 +189,9 @@ func (f *telegramFormat) String() string { return f.chosen }
 func (f *telegramFormat) Type() string   { return "FORMAT" }
 
 func (f *telegramFormat) Set(text string) error {
-	if f.chosen = strings.ToLower(text); !slices.Contains(f.choices, f.chosen) {
+	if text = strings.ToLower(text); !slices.Contains(f.choices, text) {
 		return fmt.Errorf("use one of %s", strings.Join(f.choices, ", "))
 	}
+	f.chosen = text
 	return nil
 }

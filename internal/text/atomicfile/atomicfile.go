@@ -41,6 +41,13 @@ func Create(path string) (*File, error) {
 	return &File{File: f, target: path}, nil
 }
 
+// Retarget makes Commit put the file at another path.
+func (f *File) Retarget(path string) {
+	if f.target != "" {
+		f.target = path
+	}
+}
+
 // Commit closes the file and puts it in place.
 func (f *File) Commit() error {
 	if f.target == "" {
