@@ -1,30 +1,17 @@
 package etcs
 
 import (
-	"flag"
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/leu/leu/internal/testkit/testenv"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/etcs-reference.md")
-
 func TestReferenceIsCurrent(t *testing.T) {
-	path := filepath.Join(testenv.Root(t), "docs", "etcs-reference.md")
-	if *update {
-		require.NoError(t, os.WriteFile(path, []byte(referencePage()), 0o644))
-	}
-	page, err := os.ReadFile(path)
-	require.NoError(t, err)
-	require.Equal(t, referencePage(), string(page), "run: go test ./internal/etcs -run Reference -update")
+	testenv.GeneratedPage(t, "etcs-reference.md", referencePage())
 }
 
 const referenceIntro = `# ETCS packets and variables

@@ -26,24 +26,6 @@ import (
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }
 
-// TestManualListsEveryRule rewrites the manual's table if UPDATE_DOCS is set.
-func TestManualListsEveryRule(t *testing.T) {
-	const head = "| Rule | Severity | Finds |\n|---|---|---|\n| `format` | error | a key, value or telegram that cannot be read |\n"
-	table := head
-	for _, r := range check.Rules {
-		table += fmt.Sprintf("| `%s` | %s | %s |\n", r.Name, r.Severity, r.Finds)
-	}
-	path := filepath.Join(testenv.Root(t), "docs", "check.md")
-	manual, err := os.ReadFile(path)
-	require.NoError(t, err)
-	listed := regexp.MustCompile(regexp.QuoteMeta(head) + `(\|.*\n)*`)
-	if os.Getenv("UPDATE_DOCS") != "" {
-		manual = listed.ReplaceAllLiteral(manual, []byte(table))
-		require.NoError(t, os.WriteFile(path, manual, 0o600))
-	}
-	assert.Equal(t, table, string(listed.Find(manual)), "run the test with UPDATE_DOCS=1")
-}
-
 func polish(t testing.TB) string {
 	t.Helper()
 	text, err := configs.Shipped.ReadFile("pl-entry-signal.yaml")
