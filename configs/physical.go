@@ -35,11 +35,8 @@ func readChannel(n yamlfile.Node) site.Channel {
 	return c
 }
 
-// quantityKeys are in the order of the quantities.
-var quantityKeys = []string{"voltage_v", "current_ma", "power_w", "frequency_hz", "phase_deg"}
-
 func readLampType(n yamlfile.Node) site.LampType {
-	m := n.Map(slices.Concat([]string{"name"}, quantityKeys, []string{"inrush_ms", "agreement_percent", "lit_states", "circuit"})...)
+	m := n.Map(slices.Concat([]string{"name"}, site.QuantityKeys[:], []string{"inrush_ms", "agreement_percent", "lit_states", "circuit"})...)
 	t := site.LampType{
 		ID:        readID(m),
 		Inrush:    readMilliseconds(m.Get("inrush_ms"), 5000, 0),
@@ -47,7 +44,7 @@ func readLampType(n yamlfile.Node) site.LampType {
 		Circuit:   readCircuit(m.Get("circuit")),
 	}
 	normal := site.LitState{ID: site.ID{Line: m.Line()}}
-	for i, key := range quantityKeys {
+	for i, key := range site.QuantityKeys {
 		q, windows := sinterface.Quantity(i), m.Get(key).Map("dark", "lit")
 		dark := windows.Get("dark")
 		switch {
@@ -70,10 +67,10 @@ func readLampType(n yamlfile.Node) site.LampType {
 
 // readLitState takes from the normal state the limits that are not given.
 func readLitState(n yamlfile.Node, normal site.LitState) site.LitState {
-	m := n.Map(slices.Concat([]string{"name"}, quantityKeys, []string{"luminosity", "warning"})...)
+	m := n.Map(slices.Concat([]string{"name"}, site.QuantityKeys[:], []string{"luminosity", "warning"})...)
 	s := site.LitState{ID: readID(m), Warning: m.Get("warning").Name()}
 	s.Luminosity = map[string]sinterface.Luminosity{"day": sinterface.Day, "night": sinterface.Night}[m.Get("luminosity").OneOf("day", "night", "any")]
-	for i, key := range quantityKeys {
+	for i, key := range site.QuantityKeys {
 		q := sinterface.Quantity(i)
 		inherited, limited := normal.Window.Limit(q)
 		switch given := m.Get(key); {

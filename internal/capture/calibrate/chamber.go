@@ -114,15 +114,4 @@ func measureSteps(src adc.Source, pairs []measure.Pair, visit func(*measure.Row)
 	return nil
 }
 
-// inKeyUnit returns a value in the unit that a configuration has for its quantity.
-func inKeyUnit(q sinterface.Quantity, x float64) float64 {
-	if q == sinterface.Current {
-		return x * 1000
-	}
-	return x
-}
-
-var (
-	quantityKeys  = [...]string{"voltage_v", "current_ma", "power_w", "frequency_hz", "phase_deg"}
-	quantityUnits = [...]string{"V", "mA", "W", "Hz", "°"}
-)
+var quantityUnits = [...]string{"V", "mA", "W", "Hz", "°"}

@@ -43,7 +43,7 @@ func Margins(s *site.Site, src adc.Source) ([]Survey, error) {
 	surveyors := make([]surveyor, len(chambers))
 	for i, c := range chambers {
 		lamp := c.lampType.Physical()
-		surveyors[i] = surveyor{chamber: c, lamp: lamp, extents: make([][len(quantityKeys)]extent, 1+len(lamp.Lit))}
+		surveyors[i] = surveyor{chamber: c, lamp: lamp, extents: make([][len(site.QuantityKeys)]extent, 1+len(lamp.Lit))}
 	}
 	err := measureSteps(src, pairs, func(row *measure.Row) bool {
 		for i := range surveyors {
@@ -66,9 +66,9 @@ type surveyor struct {
 	fed    bool
 	run    int // steps since the last edge
 
-	extents       [][len(quantityKeys)]extent // dark, then each lit state
-	offsets       [2]means                    // while dark, and while lit on alternating current
-	lit, backward int                         // steps
+	extents       [][len(site.QuantityKeys)]extent // dark, then each lit state
+	offsets       [2]means                         // while dark, and while lit on alternating current
+	lit, backward int                              // steps
 }
 
 type means struct {
@@ -160,9 +160,9 @@ func (v *surveyor) margins() []Margin {
 				margin = min(margin, e.min-l.Min)
 			}
 			margins = append(margins, Margin{
-				State: cmp.Or(state.Name, "lit"), Quantity: quantityKeys[q], unit: quantityUnits[q],
-				Min: inKeyUnit(q, e.min), Max: inKeyUnit(q, e.max), Margin: inKeyUnit(q, margin),
-				Window: [2]float64{inKeyUnit(q, l.Min), inKeyUnit(q, l.Max)}, Seconds: seconds(e.steps), Outside: seconds(e.outside),
+				State: cmp.Or(state.Name, "lit"), Quantity: site.QuantityKeys[q], unit: quantityUnits[q],
+				Min: site.InKeyUnit(q, e.min), Max: site.InKeyUnit(q, e.max), Margin: site.InKeyUnit(q, margin),
+				Window: [2]float64{site.InKeyUnit(q, l.Min), site.InKeyUnit(q, l.Max)}, Seconds: seconds(e.steps), Outside: seconds(e.outside),
 			})
 		}
 	}
@@ -185,7 +185,7 @@ func (v *surveyor) hints(s *site.Site) []string {
 		dark, limited := v.lamp.Dark.Limit(q)
 		if offset := o.sums[q] / float64(o.steps); v.wired(q) && limited && math.Abs(offset) > dark.Max/4 {
 			hints = append(hints, fmt.Sprintf("%s has an offset of %.3g %s, and dark is %s. Try --offset %[1]s=%.4[5]g%[3]s, or 'leu calibrate'",
-				s.Channels[v.channels[q]].Name, inKeyUnit(q, offset), quantityUnits[q], dark, -inKeyUnit(q, offset)))
+				s.Channels[v.channels[q]].Name, site.InKeyUnit(q, offset), quantityUnits[q], dark, -site.InKeyUnit(q, offset)))
 		}
 	}
 	return hints

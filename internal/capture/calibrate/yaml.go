@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/leu/leu/internal/capture/measure"
 	"github.com/leu/leu/internal/sampling/timebase"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/sinterface"
 )
 
@@ -40,15 +40,6 @@ func SiteOf(channels []adc.Channel, pairs []measure.Pair) (*site.Site, error) {
 	return s, nil
 }
 
-var plainName = regexp.MustCompile(`^\pL[\pL\d_-]*$`)
-
-func quoted(name string) string {
-	if plainName.MatchString(name) && !strings.EqualFold(name, "null") {
-		return name
-	}
-	return strconv.Quote(name)
-}
-
 func decimal(x float64) string {
 	return strconv.FormatFloat(round(x, 10, math.Round), 'f', -1, 64)
 }
@@ -63,7 +54,7 @@ func (p *Proposal) WriteYAML(w io.Writer, capture string) error {
 	}
 	fmt.Fprintln(out, "\nchannels:")
 	for _, c := range p.Channels {
-		fmt.Fprintf(out, "  - {name: %s, unit: %s", quoted(c.Name), cmp.Or(c.Unit, "digital"))
+		fmt.Fprintf(out, "  - {name: %s, unit: %s", yamlfile.Quote(c.Name), cmp.Or(c.Unit, "digital"))
 		optional := func(key string, value, usual float64) {
 			if value != usual {
 				fmt.Fprintf(out, ", %s: %s", key, decimal(value))
@@ -83,7 +74,7 @@ func (p *Proposal) WriteYAML(w io.Writer, capture string) error {
 		if i == 0 {
 			fmt.Fprintln(out, "\nsignals:")
 		}
-		fmt.Fprintf(out, "  - name: %s\n    # seen: %.2f to %.2f Hz, lit for %.0f to %.0f %%\n", quoted(f.Signal),
+		fmt.Fprintf(out, "  - name: %s\n    # seen: %.2f to %.2f Hz, lit for %.0f to %.0f %%\n", yamlfile.Quote(f.Signal),
 			f.SeenHertz[0], f.SeenHertz[1], 100*f.SeenFill[0], 100*f.SeenFill[1])
 		fmt.Fprintf(out, "    flash: {frequency_hz: [%s, %s], fill_factor: [\"%.0f%%\", \"%.0f%%\"]}\n",
 			decimal(f.Hertz[0]), decimal(f.Hertz[1]), 100*f.Fill[0], 100*f.Fill[1])
@@ -92,7 +83,7 @@ func (p *Proposal) WriteYAML(w io.Writer, capture string) error {
 }
 
 func (t *LampType) writeYAML(out io.Writer) {
-	fmt.Fprintf(out, "  - name: %s\n", quoted(t.Name))
+	fmt.Fprintf(out, "  - name: %s\n", yamlfile.Quote(t.Name))
 	for _, w := range t.Windows {
 		q, dark, seenDark := w.Quantity, "", ""
 		if !math.IsNaN(w.Dark) {
@@ -100,13 +91,13 @@ func (t *LampType) writeYAML(out io.Writer) {
 			if q == sinterface.Power { // noise has either sign
 				low = -w.Dark
 			}
-			dark = fmt.Sprintf("dark: [%s, %s], ", decimal(low), decimal(inKeyUnit(q, w.Dark)))
+			dark = fmt.Sprintf("dark: [%s, %s], ", decimal(low), decimal(site.InKeyUnit(q, w.Dark)))
 		}
 		if !math.IsNaN(w.SeenDark) {
-			seenDark = fmt.Sprintf("dark up to %.3g, ", inKeyUnit(q, w.SeenDark))
+			seenDark = fmt.Sprintf("dark up to %.3g, ", site.InKeyUnit(q, w.SeenDark))
 		}
-		fmt.Fprintf(out, "    %s: {%slit: [%s, %s]} # seen: %slit %.4g to %.4g\n", quantityKeys[q], dark,
-			decimal(inKeyUnit(q, w.Lit[0])), decimal(inKeyUnit(q, w.Lit[1])), seenDark, inKeyUnit(q, w.SeenLit[0]), inKeyUnit(q, w.SeenLit[1]))
+		fmt.Fprintf(out, "    %s: {%slit: [%s, %s]} # seen: %slit %.4g to %.4g\n", site.QuantityKeys[q], dark,
+			decimal(site.InKeyUnit(q, w.Lit[0])), decimal(site.InKeyUnit(q, w.Lit[1])), seenDark, site.InKeyUnit(q, w.SeenLit[0]), site.InKeyUnit(q, w.SeenLit[1]))
 	}
 	if t.SeenSteps >= 0 {
 		fmt.Fprintf(out, "    inrush_ms: %d # seen: %d\n", t.Inrush.Milliseconds(), int64(t.SeenSteps)*sinterface.Step.Milliseconds())

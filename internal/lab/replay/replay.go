@@ -2,6 +2,7 @@
 package replay
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"time"
@@ -37,26 +38,38 @@ func Watched(src adc.Source, sinks []Sink) adc.Source {
 
 // Run feeds the encoder until the source ends or fails. The source must deliver the encoder's inputs.
 func Run(encoder *leu.Encoder, src adc.Source, sinks ...Sink) error {
-	var block adc.Block
-	var err error
-	src = Watched(src, sinks)
-	for err == nil {
-		if events := encoder.Feed(block); len(events) > 0 {
-			for _, sink := range sinks {
-				err = errors.Join(err, sink.Take(events))
-			}
+	return RunWith(encoder, src, nil, sinks...)
+}
+
+// A Teller gives the encoder what it learns beside the samples, such as commands. It is called with each block
+// before that is fed, and hands the results of each call on the encoder to take.
+type Teller func(block adc.Block, take func([]leu.Event, error))
+
+// RunWith is [Run] with a [Teller], which may be nil.
+func RunWith(encoder *leu.Encoder, src adc.Source, tell Teller, sinks ...Sink) (err error) {
+	if len(src.Format().Channels) > 0 {
+		src = Watched(src, sinks)
+	}
+	take := func(events []leu.Event, failure error) {
+		for i := 0; i < len(sinks) && len(events) > 0; i++ {
+			failure = errors.Join(failure, sinks[i].Take(events))
+		}
+		err = cmp.Or(err, failure)
+	}
+	for take(encoder.Feed(nil), nil); err == nil; {
+		var block adc.Block
+		if block, err = src.Read(); err == nil && tell != nil {
+			tell(block, take)
 		}
 		if err == nil {
-			block, err = src.Read()
+			take(encoder.Feed(block), nil)
 		}
 	}
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	for _, sink := range sinks {
-		if endErr := sink.End(encoder.Elapsed()); err == nil {
-			err = endErr
-		}
+		err = cmp.Or(err, sink.End(encoder.Elapsed()))
 	}
 	return err
 }

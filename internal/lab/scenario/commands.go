@@ -1,8 +1,6 @@
 package scenario
 
 import (
-	"errors"
-	"io"
 	"time"
 
 	"github.com/leu/leu"
@@ -44,31 +42,14 @@ func (p *Player) Replay(config *configs.Config, opts leu.Options, sinks ...repla
 		if src, err = adc.Select(p, inputs); err != nil {
 			return err
 		}
-		src = replay.Watched(src, sinks)
 	}
 	p.Block = 100 * time.Millisecond
-	take := func(events []leu.Event, failure error) {
-		for i := 0; i < len(sinks) && len(events) > 0; i++ {
-			failure = errors.Join(failure, sinks[i].Take(events))
-		}
-		err = errors.Join(err, failure)
-	}
-	for take(encoder.Feed(nil), nil); err == nil; {
-		block, readErr := src.Read()
-		if errors.Is(readErr, io.EOF) {
-			break
-		}
+	return replay.RunWith(encoder, src, func(block adc.Block, take func([]leu.Event, error)) {
 		for _, step := range p.Commands() {
 			take(step.Tell(encoder))
 		}
 		if len(block) == 0 {
-			take(encoder.Stall(p.Now()-encoder.Elapsed()), readErr)
-		} else {
-			take(encoder.Feed(block), readErr)
+			take(encoder.Stall(p.Now()-encoder.Elapsed()), nil)
 		}
-	}
-	for _, sink := range sinks {
-		err = errors.Join(err, sink.End(encoder.Elapsed()))
-	}
-	return err
+	}, sinks...)
 }

@@ -3,10 +3,11 @@ package scenario
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 // YAML returns the scenario as [Parse] reads it.
@@ -15,10 +16,10 @@ func (s *Scenario) YAML() []byte {
 	line := func(format string, args ...any) { fmt.Fprintf(&out, format+"\n", args...) }
 	line("format: %d", format)
 	if s.Name != "" {
-		line("name: %s", quoted(s.Name))
+		line("name: %s", yamlfile.Quote(s.Name))
 	}
 	if s.Signal != "" {
-		line("signal: %s", quoted(s.Signal))
+		line("signal: %s", yamlfile.Quote(s.Signal))
 	}
 	line("seed: %d\nrate_hz: %g\nduration_s: %s", s.Seed, s.Rate, seconds(s.Duration))
 	line("adc: {bits: %d, noise_lsb: %g, skew_us: %g}", s.Converter.Bits, s.Converter.Noise, float64(s.Converter.Skew)/1e3)
@@ -53,9 +54,9 @@ func (s *Scenario) YAML() []byte {
 	for _, in := range s.Expect {
 		allowed := make([]string, len(in.Allowed))
 		for i, name := range in.Allowed {
-			allowed[i] = quoted(name)
+			allowed[i] = yamlfile.Quote(name)
 		}
-		line("  - {from_s: %s, to_s: %s, balise: %s, allowed: [%s], what: %s}", seconds(in.From), seconds(in.To), quoted(in.Balise), strings.Join(allowed, ", "), quoted(in.What))
+		line("  - {from_s: %s, to_s: %s, balise: %s, allowed: [%s], what: %s}", seconds(in.From), seconds(in.To), yamlfile.Quote(in.Balise), strings.Join(allowed, ", "), yamlfile.Quote(in.What))
 	}
 	return out.Bytes()
 }
@@ -63,7 +64,7 @@ func (s *Scenario) YAML() []byte {
 func (step Step) yaml() string {
 	text := "at_s: " + seconds(step.At) + ", "
 	if step.Disconnect {
-		return text + "disconnect: " + quoted(step.Signal)
+		return text + "disconnect: " + yamlfile.Quote(step.Signal)
 	}
 	if step.Until > 0 {
 		text += "until_s: " + seconds(step.Until) + ", "
@@ -74,7 +75,7 @@ func (step Step) yaml() string {
 		{"fault", string(step.Fault)}, {"chamber", step.Chamber}, {"channel", step.Channel},
 	} {
 		if pair[1] != "" {
-			text += pair[0] + ": " + quoted(pair[1]) + ", "
+			text += pair[0] + ": " + yamlfile.Quote(pair[1]) + ", "
 		}
 	}
 	return strings.TrimSuffix(text+unlessZero("hint", float64(step.Hint))+unlessZero("value", step.Value), ", ")
@@ -89,14 +90,4 @@ func unlessZero(key string, x float64) string {
 
 func seconds(d time.Duration) string {
 	return strconv.FormatFloat(float64(d.Microseconds())/1e6, 'f', -1, 64)
-}
-
-var plain = regexp.MustCompile(`^[A-Za-z][\w-]*$`)
-
-// quoted relies on YAML's double quotes having all of Go's escapes.
-func quoted(name string) string {
-	if plain.MatchString(name) && !strings.EqualFold(name, "null") {
-		return name
-	}
-	return strconv.Quote(name)
 }

@@ -7,13 +7,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
-	"strconv"
 	"strings"
 	"text/template"
 
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 // A Draft is a truth table, and what is known of its meaning.
@@ -86,7 +85,7 @@ var source string
 
 // Write writes the configuration.
 func (d *Draft) Write(w io.Writer) error {
-	functions := template.FuncMap{"quote": quote, "list": list, "comment": comment, "join": strings.Join}
+	functions := template.FuncMap{"quote": yamlfile.Quote, "list": list, "comment": comment, "join": strings.Join}
 	return template.Must(template.New("draft").Funcs(functions).Parse(source)).Execute(w, view{d})
 }
 
@@ -127,7 +126,7 @@ func (v view) Flashes() (rates []rulebook.Flash) {
 func (v view) Aspects() (lines []string) {
 	width := 0
 	for _, a := range v.Signal.Aspects {
-		width = max(width, len([]rune(quote(a.Name))))
+		width = max(width, len([]rune(yamlfile.Quote(a.Name))))
 	}
 	for _, a := range v.Signal.Aspects {
 		if a.Patterns != nil {
@@ -135,13 +134,13 @@ func (v view) Aspects() (lines []string) {
 			continue
 		}
 		meant, _ := v.Book.Aspect(a.Name) // FromBook has found it
-		lines = append(lines, fmt.Sprintf("%-*s  # %s: %s", width, quote(a.Name), meant.On(&v.Signal, 0), meant.Means))
+		lines = append(lines, fmt.Sprintf("%-*s  # %s: %s", width, yamlfile.Quote(a.Name), meant.On(&v.Signal, 0), meant.Means))
 	}
 	return lines
 }
 
 func (v view) ownAspect(a site.Aspect) string {
-	keys := append([]string{"name: " + quote(a.Name)}, lamps(a.Patterns[0])...)
+	keys := append([]string{"name: " + yamlfile.Quote(a.Name)}, lamps(a.Patterns[0])...)
 	var others []string
 	for _, p := range a.Patterns[1:] {
 		others = append(others, "{"+strings.Join(lamps(p), ", ")+"}")
@@ -154,7 +153,7 @@ func (v view) ownAspect(a site.Aspect) string {
 	add(others != nil, "also: ["+strings.Join(others, ", ")+"]")
 	add(a.Stop, "stop: true")
 	add(a.MostRestrictive, "most_restrictive: true")
-	add(a.DegradesTo.Name != "", "degrades_to: "+quote(a.DegradesTo.Name))
+	add(a.DegradesTo.Name != "", "degrades_to: "+yamlfile.Quote(a.DegradesTo.Name))
 	add(len(a.Next) > 0 || a.Next != nil && v.Book != nil, "next: "+list(a.Next))
 	return "{" + strings.Join(keys, ", ") + "}"
 }
@@ -166,8 +165,8 @@ func lamps(p site.Pattern) (keys []string) {
 	var flashing []string
 	brackets := "[]"
 	for _, f := range p.Flashing {
-		if flashing = append(flashing, quote(f.Chamber.Name)); f.Rate.Name != "" {
-			flashing[len(flashing)-1], brackets = quote(f.Chamber.Name)+": "+quote(f.Rate.Name), "{}"
+		if flashing = append(flashing, yamlfile.Quote(f.Chamber.Name)); f.Rate.Name != "" {
+			flashing[len(flashing)-1], brackets = yamlfile.Quote(f.Chamber.Name)+": "+yamlfile.Quote(f.Rate.Name), "{}"
 		}
 	}
 	if flashing != nil {
@@ -202,7 +201,7 @@ func (v view) Telegrams() (lines []string) {
 			meant, _ := v.Book.Aspect(a.Name) // an unknown one is no stop aspect
 			stop = stop || meant.Stop
 		}
-		line := fmt.Sprintf("{aspect: %s, packets: %s}", quote(a.Name), v.packets(m, stop || !known))
+		line := fmt.Sprintf("{aspect: %s, packets: %s}", yamlfile.Quote(a.Name), v.packets(m, stop || !known))
 		if i+1 >= firstReservedCounter {
 			line = strings.TrimSuffix(line, "}") + fmt.Sprintf(", M_MCOUNT: %d}", i+2-firstReservedCounter)
 		}
@@ -238,20 +237,10 @@ func (v view) packets(m rulebook.Meaning, stop bool) string {
 	return fmt.Sprintf("%s, V_MAIN: %d km/h, V_EMA: %d km/h, L_ENDSECTION: %d m", set, kmh(m.Speed), kmh(m.NextSpeed), max(1, m.Sections)*section)
 }
 
-var plainText = regexp.MustCompile(`^\pL[\pL\pN_+() /.-]*$`)
-
-// quote returns a name as a YAML value, which stays text wherever it stands.
-func quote(text string) string {
-	if plainText.MatchString(text) && !strings.EqualFold(text, "null") {
-		return text
-	}
-	return strconv.Quote(text)
-}
-
 func list(refs []site.Ref) string {
 	var names []string
 	for _, r := range refs {
-		names = append(names, quote(r.Name))
+		names = append(names, yamlfile.Quote(r.Name))
 	}
 	return "[" + strings.Join(names, ", ") + "]"
 }

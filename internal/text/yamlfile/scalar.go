@@ -125,3 +125,13 @@ func (n Node) OneOf(choices ...string) string {
 	n.Fail(fmt.Sprintf("unknown %s %q", n.key, text), "the choices are "+strings.Join(choices, ", "))
 	return ""
 }
+
+var plainText = regexp.MustCompile(`^\pL([\pL\pN_+() /.-]*[\pL\pN_+()/.-])?$`)
+
+// Quote returns text as a YAML value that stays text wherever it stands. YAML's double quotes have all of Go's escapes.
+func Quote(text string) string {
+	if plainText.MatchString(text) && !strings.EqualFold(text, "null") {
+		return text
+	}
+	return strconv.Quote(text)
+}
