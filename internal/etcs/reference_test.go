@@ -17,7 +17,7 @@ func TestReferenceIsCurrent(t *testing.T) {
 const referenceIntro = `# ETCS packets and variables
 
 Every packet that a balise may carry in system versions 1.0 to 2.1. [Telegrams](telegrams.md) says how to write
-them, and how far these tables have been checked. This page is generated from the tables that encode and decode:
+them, and [evidence](evidence.md#telegrams) how far these tables have been checked. This page is generated from the tables that encode and decode:
 
     go test ./internal/etcs -run Reference -update
 
