@@ -10,6 +10,7 @@ import (
 
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/check"
+	"github.com/leu/leu/internal/site/track"
 	"github.com/leu/leu/internal/text/yamlfile"
 )
 
@@ -75,6 +76,9 @@ func examine(file *yamlfile.File, rules func(*site.Site) []Finding) *Config {
 	for _, m := range file.Mistakes() {
 		findings = append(findings, Finding{Severity: site.Error, Rule: "format", Line: m.Line, Message: m.Message, Remedy: m.Remedy})
 	}
+	if s.Plan != nil && findings == nil {
+		findings = track.Survey(s)
+	}
 	findings = append(findings, rules(s)...)
 	slices.SortStableFunc(findings, func(a, b Finding) int { return a.Line - b.Line })
 	return site.NewConfig(s, findings)
@@ -95,7 +99,7 @@ const (
 )
 
 func readSite(root yamlfile.Node) *site.Site {
-	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "inputs", "signals", "balise_groups", "encoder")...)
+	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "inputs", "signals", "balise_groups", "encoder", "plan")...)
 	m.NeedFormat(format)
 	s := &site.Site{
 		Name:      m.Get("name").Name(),
@@ -106,5 +110,6 @@ func readSite(root yamlfile.Node) *site.Site {
 		Encoder:   readEncoder(m.Get("encoder")),
 	}
 	s.Groups = readGroups(m, s.Signals)
+	s.Plan = readPlan(m.Get("plan"), s)
 	return s
 }

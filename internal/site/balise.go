@@ -1,6 +1,8 @@
 package site
 
 import (
+	"slices"
+
 	"github.com/leu/leu/telegrams"
 	"github.com/leu/leu/telegrams/subset036"
 )
@@ -61,3 +63,12 @@ type Telegram struct {
 
 // MarshalText gives the shaped bits, however the telegram was written.
 func (t *Telegram) MarshalText() ([]byte, error) { return []byte(t.Shaped.String()), nil }
+
+// All returns every telegram of the balise that could be read.
+func (b *Balise) All() []*Telegram {
+	all := []*Telegram{b.Fallback, b.Default, b.Fixed}
+	for _, c := range b.Telegrams {
+		all = append(all, c.Telegram)
+	}
+	return slices.DeleteFunc(all, func(t *Telegram) bool { return t == nil })
+}

@@ -18,6 +18,7 @@ type Site struct {
 	Signals   []Signal
 	Groups    []Group
 	Encoder   *Encoder `json:",omitzero"`
+	Plan      *Plan    `json:",omitzero"`
 }
 
 // A Ref is a name and the line on which it stands. The zero Ref is a name left out.

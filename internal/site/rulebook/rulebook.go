@@ -15,6 +15,8 @@ import (
 	"sync"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/leu/leu/internal/site"
 )
 
 // A Book is the aspects of one kind of signal.
@@ -88,8 +90,8 @@ type Speed int
 
 // The speeds that are no number.
 const (
-	LineSpeed Speed = 0
-	Halt      Speed = -1
+	LineSpeed Speed = site.LineSpeed
+	Halt      Speed = site.Halt
 )
 
 // UnmarshalText reads "stop", "line" or a number.

@@ -108,3 +108,20 @@ func (p Pattern) On(s *site.Signal, line int) site.Pattern {
 	slices.SortFunc(on.Flashing, func(a, b site.Flashing) int { return byName(a.Chamber, b.Chamber) })
 	return on
 }
+
+// MeaningOf returns what one of a signal's aspects means, if its rule book or its marks tell.
+func MeaningOf(s *site.Signal, a *site.Aspect) (site.Meaning, bool) {
+	stop := site.Meaning{Speed: site.Halt, Next: site.Halt, Sections: 1, Dark: a.Dark}
+	if a.Restricts() || a.Dark {
+		return stop, true
+	}
+	book := Find(s.RuleBook.Name)
+	if book == nil {
+		return site.Meaning{}, false
+	}
+	meant, wrong := book.Aspect(a.Name)
+	if stop.Shunts = meant.Shunts; meant.Shunts || meant.Stop {
+		return stop, true
+	}
+	return site.Meaning{Speed: int(meant.Speed), Next: int(meant.NextSpeed), Sections: max(1, meant.Sections), OnSight: meant.OnSight}, wrong == nil
+}
