@@ -52,6 +52,9 @@ func (t Train) Validate() error {
 	return nil
 }
 
+// Deceleration returns that of the emergency brake at low speed, without corrections.
+func (t Train) Deceleration() float64 { return decelerations(t.Lambda).At(0) }
+
 // buildUp returns the equivalent times in which the brakes come on (A.3.8, A.3.9).
 func (t Train) buildUp(targetSpeed float64) (emergency, service float64) {
 	x := t.Length / 100
