@@ -1,4 +1,3 @@
-// Package capture opens and writes recordings in any of the formats beneath adc.
 package capture
 
 import (
