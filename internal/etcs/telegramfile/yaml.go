@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/text/yamlfile"
@@ -23,8 +22,11 @@ func readYAML(r io.Reader, yield func(Entry) bool) {
 	if err == nil {
 		file, err = yamlfile.Parse("", data)
 	}
-	if err != nil {
-		yield(syntaxEntry(err))
+	if syntax, is := errors.AsType[*yamlfile.Error](err); is {
+		yield(Entry{Line: syntax.Line, Err: errors.New(syntax.Reason)})
+		return
+	} else if err != nil {
+		yield(Entry{Err: err})
 		return
 	}
 	root := file.Root()
@@ -58,14 +60,6 @@ func readYAML(r io.Reader, yield func(Entry) bool) {
 	}
 	slices.SortStableFunc(all, func(a, b Entry) int { return a.Line - b.Line })
 	slices.Values(all)(yield)
-}
-
-// syntaxEntry takes the line out of an error of yamlfile.Parse, for a file without a name.
-func syntaxEntry(err error) (e Entry) {
-	text := err.Error()
-	_, _ = fmt.Sscanf(text, ":%d:", &e.Line)
-	e.Err = errors.New(strings.TrimLeft(text, ":0123456789 "))
-	return e
 }
 
 // ReadRow reads a telegram from an [etcs.Row] with the keys user_data and

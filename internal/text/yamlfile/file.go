@@ -36,6 +36,20 @@ type Mistake struct {
 	Remedy  string
 }
 
+// An Error is why a file could not be read as YAML at all.
+type Error struct {
+	File   string
+	Line   int // 0 if unknown
+	Reason string
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.File + ": " + e.Reason
+	}
+	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Reason)
+}
+
 // A File is one YAML document and the mistakes found in it so far.
 type File struct {
 	Name     string
@@ -54,10 +68,10 @@ func Load(path string) (*File, error) {
 	return Parse(path, data)
 }
 
-// Parse fails if data is not one YAML document within the limits.
+// Parse fails with an [Error] if data is not one YAML document within the limits.
 func Parse(name string, data []byte) (*File, error) {
 	if len(data) > MaxBytes {
-		return nil, fmt.Errorf("%s: larger than the limit of %d MB; split it", name, MaxBytes>>20)
+		return nil, &Error{name, 0, fmt.Sprintf("larger than the limit of %d MB; split it", MaxBytes>>20)}
 	}
 	// A code page does no harm in a comment. Text reports it in a value.
 	text := bytes.ToValidUTF8(textfile.Decode(data), []byte(string(utf8.RuneError)))
@@ -74,7 +88,8 @@ func Parse(name string, data []byte) (*File, error) {
 	}
 	budget := MaxValues
 	if err := checkSize(f.root, 0, &budget); err != nil {
-		return nil, fmt.Errorf("%s:%w", name, err)
+		err.File = name
+		return nil, err
 	}
 	return f, nil
 }
@@ -115,27 +130,25 @@ func failingLine(text []byte, whole error) int {
 
 func syntaxError(name string, text []byte, err error) error {
 	if bytes.IndexByte(text, 0) >= 0 {
-		return fmt.Errorf("%s: not valid YAML, nor any other text; is it the right file?", name)
+		return &Error{name, 0, "not valid YAML, nor any other text; is it the right file?"}
 	}
-	message, line := err.Error(), ""
-	if match := parserPrefix.FindStringSubmatch(message); match != nil {
-		message, line = message[len(match[0]):], match[1]
+	message, line := err.Error(), 0
+	if match := parserPrefix.FindStringSubmatch(message); match != nil { // the parser's errors have no fields
+		message = message[len(match[0]):]
+		line, _ = strconv.Atoi(match[1])
 	}
 	if len(text) <= maxSearched && bytes.IndexByte(text, '\n') >= 0 {
-		line = strconv.Itoa(failingLine(text, err))
+		line = failingLine(text, err)
 	}
-	if line != "" {
-		name += ":" + line
-	}
-	return fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (blanks, not tabs) at or near that place", name, message)
+	return &Error{name, line, "not valid YAML: " + message + "; check the brackets, quotes and indentation (blanks, not tabs) at or near that place"}
 }
 
-func checkSize(n *yaml.Node, depth int, budget *int) error {
+func checkSize(n *yaml.Node, depth int, budget *int) *Error {
 	if *budget--; *budget < 0 {
-		return fmt.Errorf("%d: more than the limit of %d values once aliases are expanded; use fewer aliases, or split the file", n.Line, MaxValues)
+		return &Error{Line: n.Line, Reason: fmt.Sprintf("more than the limit of %d values once aliases are expanded; use fewer aliases, or split the file", MaxValues)}
 	}
 	if depth > MaxDepth {
-		return fmt.Errorf("%d: nested deeper than the limit of %d; does an alias contain itself?", n.Line, MaxDepth)
+		return &Error{Line: n.Line, Reason: fmt.Sprintf("nested deeper than the limit of %d; does an alias contain itself?", MaxDepth)}
 	}
 	if n.Alias != nil {
 		return checkSize(n.Alias, depth+1, budget)
