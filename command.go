@@ -27,7 +27,8 @@ func (e *Encoder) Command(signal, aspect string) ([]Event, error) {
 		return nil, err
 	}
 	index := s.table.Index(aspect)
-	if index == logic.None {
+	if index == logic.None || len(s.table.Aspects[index].Patterns) == 0 { // an interim one has none
+		index = logic.None
 		err = fmt.Errorf("signal %s has no aspect %q", signal, aspect)
 	}
 	return e.order(s, index, "an unknown aspect is commanded"), err

@@ -11,13 +11,14 @@ import (
 )
 
 func readChannel(n yamlfile.Node) site.Channel {
-	m := n.Map("name", "unit", "full_scale", "gain", "offset", "sign", "skew_us")
+	m := n.Map("name", "unit", "full_scale", "gain", "offset", "sign", "skew_us", "live_zero")
 	c := site.Channel{
 		ID:        readID(m),
 		Unit:      m.Need("unit").OneOf("V", "A", "digital"),
 		FullScale: m.Get("full_scale").FloatIn(1/largest, largest, 0),
 		Gain:      m.Get("gain").FloatIn(-largest, largest, 1),
 		Offset:    readNumber(m.Get("offset")),
+		LiveZero:  readNumber(m.Get("live_zero")),
 		Skew:      time.Duration(m.Get("skew_us").FloatIn(-5000, 5000, 0) * float64(time.Microsecond)),
 	}
 	switch c.Unit {
@@ -25,6 +26,9 @@ func readChannel(n yamlfile.Node) site.Channel {
 		c.Unit = site.UnknownUnit
 	case "digital":
 		c.Unit = ""
+	}
+	if c.Unit == "" && c.LiveZero != 0 {
+		m.Get("live_zero").Fail("a digital channel has no live zero", "remove it, and wire the contact as an antivalent pair")
 	}
 	if c.Gain == 0 {
 		m.Get("gain").Fail("a gain of 0 would make the channel read nothing", "give the sensor's gain, or leave it out for 1")
@@ -36,7 +40,7 @@ func readChannel(n yamlfile.Node) site.Channel {
 }
 
 func readLampType(n yamlfile.Node) site.LampType {
-	m := n.Map(slices.Concat([]string{"name"}, site.QuantityKeys[:], []string{"inrush_ms", "agreement_percent", "lit_states", "circuit"})...)
+	m := n.Map(slices.Concat([]string{"name"}, site.QuantityKeys[:], []string{"inrush_ms", "agreement_percent", "lit_states", "dim", "test_pulses", "circuit"})...)
 	t := site.LampType{
 		ID:        readID(m),
 		Inrush:    readMilliseconds(m.Get("inrush_ms"), 5000, 0),
@@ -62,7 +66,38 @@ func readLampType(n yamlfile.Node) site.LampType {
 		normal.Luminosity = sinterface.Day
 	}
 	t.Lit = append([]site.LitState{normal}, others...)
+	t.Dim, t.TestPulses = readDim(m.Get("dim"), t.Dark), readTestPulses(m.Get("test_pulses"))
 	return t
+}
+
+// readDim needs a limit on each of voltage, current and power that the dark window has one on.
+func readDim(n yamlfile.Node, dark site.Window) (dim site.Window) {
+	if !n.Present() {
+		return nil
+	}
+	keys := site.QuantityKeys[:sinterface.Frequency]
+	m := n.Map(keys...)
+	for i, key := range keys {
+		q := sinterface.Quantity(i)
+		if _, limited := dark.Limit(q); limited {
+			dim = withLimit(dim, q, m.Need(key))
+		} else if given := m.Get(key); given.Present() {
+			given.Fail(fmt.Sprintf("dim limits %s, but its lamp type does not", key), "give the lamp type "+key+" too")
+		}
+	}
+	return dim
+}
+
+func readTestPulses(n yamlfile.Node) sinterface.TestPulses {
+	if !n.Present() {
+		return sinterface.TestPulses{}
+	}
+	m := n.Map("longest_ms", "apart_ms")
+	milliseconds := func(key string, low, high float64) time.Duration {
+		return time.Duration(m.Need(key).FloatIn(low, high, low) * float64(time.Millisecond))
+	}
+	// Closer pulses could be the crests of a supply that feeds the lamp.
+	return sinterface.TestPulses{Longest: milliseconds("longest_ms", 0.1, 5), Apart: milliseconds("apart_ms", 50, 3_600_000)}
 }
 
 // readLitState takes from the normal state the limits that are not given.

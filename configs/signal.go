@@ -13,7 +13,7 @@ import (
 )
 
 func readSignal(n yamlfile.Node) site.Signal {
-	m := n.Map("name", "drive", "timing", "flash", "transitions", "start", "chambers", "aspects", "rule_book", "line_speed_kmh", "connection")
+	m := n.Map("name", "drive", "timing", "flash", "transitions", "start", "chambers", "relays", "aspects", "rule_book", "line_speed_kmh", "connection")
 	timing := m.Get("timing").Map("disturbance_ms", "changeover_ms", "recovery_ms")
 	s := site.Signal{
 		ID:    readID(m),
@@ -32,6 +32,7 @@ func readSignal(n yamlfile.Node) site.Signal {
 		Connection: readConnection(m.Get("connection")),
 	}
 	applyRuleBook(&s, m)
+	addRelays(&s, m.Get("relays"))
 	switch m.Get("transitions").OneOf("enforce", "warn", "off") {
 	case "warn":
 		s.Transitions = logic.Warn
@@ -101,14 +102,15 @@ func readAspect(n yamlfile.Node) site.Aspect {
 	if !n.IsMap() { // the rule book has the rest
 		return site.Aspect{ID: site.ID{Name: n.Name(), Line: n.Line()}, Patterns: []site.Pattern{{Line: n.Line()}}}
 	}
-	m := n.Map("name", "steady", "flashing", "also", "stop", "most_restrictive", "dark", "vector", "degrades_to", "on_failure", "next")
+	m := n.Map("name", "steady", "flashing", "also", "stop", "most_restrictive", "dark", "interim", "vector", "degrades_to", "on_failure", "next")
 	others := readList(m.Get("also"), maxPatterns-1, func(n yamlfile.Node) site.Pattern { return readPattern(n.Map("steady", "flashing")) })
 	a := site.Aspect{
 		ID:              readID(m),
 		Patterns:        append([]site.Pattern{readPattern(m)}, others...),
 		Stop:            m.Get("stop").Bool(),
 		MostRestrictive: m.Get("most_restrictive").Bool(),
-		Dark:            m.Get("dark").Bool(),
+		Dark:            m.Get("dark").Bool() || m.Get("interim").Bool(),
+		Interim:         m.Get("interim").Bool(),
 		Vector:          readVector(m.Get("vector")),
 		OnFailure:       readList(m.Get("on_failure"), maxFailures, readLampFailure),
 		DegradesTo:      readRef(m.Get("degrades_to")),

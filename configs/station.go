@@ -34,6 +34,28 @@ func readChambers(signal yamlfile.Map) []site.Chamber {
 	return nil
 }
 
+// addRelays makes each relay a further column of the truth table.
+func addRelays(s *site.Signal, n yamlfile.Node) {
+	if n.Present() && s.Drive == site.ByCommand {
+		n.Fail("relays bear witness to lamps, and a signal that is driven by command alone has none", "remove them, or write drive: both")
+		return
+	}
+	for _, relay := range readList(n, logic.MaxChambers-len(s.Chambers), readRelay) {
+		s.Chambers = append(s.Chambers, relay)
+		for i := range s.Aspects {
+			a := &s.Aspects[i]
+			for k := 0; k < len(a.Patterns) && site.Index(relay.PickedAt, a.Name) >= 0; k++ {
+				a.Patterns[k].Picked = append(a.Patterns[k].Picked, relay.Ref())
+			}
+		}
+	}
+}
+
+func readRelay(n yamlfile.Node) site.Chamber {
+	m := n.Map("name", "contact", "picked_at")
+	return site.Chamber{ID: readID(m), Relay: true, Contact: readContact(m.Need("contact")), PickedAt: readSet(needItems(m, "picked_at"), maxAspects)}
+}
+
 // readVector takes the bytes that are left out at the end as dark.
 func readVector(n yamlfile.Node) *site.Vector {
 	if !n.Present() {

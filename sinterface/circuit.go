@@ -13,6 +13,12 @@ type Circuit struct {
 	Voltage, Current, SecondCurrent int
 
 	Contact *Contact
+
+	// What the voltage and the current read without their sensors, where these have a live zero. It serves the diagnosis alone.
+	UnpluggedVoltage, UnpluggedCurrent float64
+
+	// LongestDim is how long the lamp may stay in its type's Dim window: a flash phase.
+	LongestDim time.Duration
 }
 
 // A LampType holds the windows of one kind of lamp circuit.
@@ -25,6 +31,17 @@ type LampType struct {
 
 	// Agreement is the fraction of the current by which two measuring resistors may differ.
 	Agreement float64
+
+	// Dim, if not empty, is the "off" phase of a lamp that flashes between bright and dim. It counts as dark.
+	Dim Window
+
+	TestPulses TestPulses
+}
+
+// TestPulses are those by which a controller tries a dark lamp. The zero value is none.
+type TestPulses struct {
+	Longest time.Duration
+	Apart   time.Duration // the least time from the start of one to that of the next
 }
 
 // A LitState is one way of being lit, such as dimmed for the night, or on the reserve bulb alone.

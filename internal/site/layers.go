@@ -21,6 +21,12 @@ func (s *Site) Circuits() []sinterface.Circuit {
 		}
 		return sinterface.Unwired
 	}
+	unplugged := func(r Ref) float64 {
+		if i, wired := channels[r.Name]; wired {
+			return s.Channels[i].Unplugged()
+		}
+		return 0
+	}
 	contact := func(k *Contact) *sinterface.Contact {
 		if k == nil {
 			return nil
@@ -36,6 +42,7 @@ func (s *Site) Circuits() []sinterface.Circuit {
 		for _, c := range signal.Chambers {
 			circuits = append(circuits, sinterface.Circuit{
 				Lamp: types[c.Type.Name], Voltage: channel(c.Voltage), Current: channel(c.Current), SecondCurrent: channel(c.SecondCurrent), Contact: contact(c.Contact),
+				UnpluggedVoltage: unplugged(c.Voltage), UnpluggedCurrent: unplugged(c.Current), LongestDim: signal.longestDarkPhase(),
 			})
 		}
 	}
@@ -45,9 +52,16 @@ func (s *Site) Circuits() []sinterface.Circuit {
 	return circuits
 }
 
+func (s *Signal) longestDarkPhase() (longest time.Duration) {
+	for _, f := range s.Flashes {
+		longest = max(longest, time.Duration((1-f.MinFill)/f.MinHertz*float64(time.Second)))
+	}
+	return longest
+}
+
 // Physical returns the lamp type for the physical layer.
 func (t *LampType) Physical() *sinterface.LampType {
-	lamp := &sinterface.LampType{Dark: t.Dark.physical(), Inrush: t.Inrush, Agreement: t.Agreement}
+	lamp := &sinterface.LampType{Dark: t.Dark.physical(), Inrush: t.Inrush, Agreement: t.Agreement, Dim: t.Dim.physical(), TestPulses: t.TestPulses}
 	for _, state := range t.Lit {
 		lamp.Lit = append(lamp.Lit, sinterface.LitState{Name: state.Name, Window: state.Window.physical(), Luminosity: state.Luminosity, Warning: state.Warning})
 	}
@@ -80,8 +94,8 @@ func (s *Signal) Table() *logic.Table {
 	}
 	for _, a := range s.Aspects {
 		aspect := logic.Aspect{Name: a.Name, Stop: a.Restricts(), DegradesTo: a.DegradesTo.Name, Next: s.Successors(&a), OnCommand: a.Dark}
-		for _, p := range a.Patterns {
-			aspect.Patterns = append(aspect.Patterns, s.Cells(p))
+		for i := 0; i < len(a.Patterns) && !a.Interim; i++ {
+			aspect.Patterns = append(aspect.Patterns, s.Cells(a.Patterns[i]))
 		}
 		t.Aspects = append(t.Aspects, aspect)
 	}

@@ -1,6 +1,7 @@
 package site
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -20,11 +21,20 @@ type Channel struct {
 	Gain      float64       // with its sign
 	Offset    float64       `json:",omitzero"`
 	Skew      time.Duration `json:",omitzero"`
+	LiveZero  float64       `json:",omitzero"` // what the sensor gives for nothing, before the gain
+}
+
+// Unplugged returns the RMS that a channel with a live zero reads without its sensor, and otherwise 0.
+func (c Channel) Unplugged() float64 {
+	if c.LiveZero == 0 {
+		return 0
+	}
+	return math.Abs(c.Input().Offset)
 }
 
 // Input returns the channel as a source is asked for it.
 func (c Channel) Input() adc.Input {
-	return adc.Input{Name: c.Name, Unit: c.Unit, FullScale: c.FullScale, Gain: c.Gain, Offset: c.Offset, Skew: c.Skew}
+	return adc.Input{Name: c.Name, Unit: c.Unit, FullScale: c.FullScale, Gain: c.Gain, Offset: c.Offset - c.Gain*c.LiveZero, Skew: c.Skew}
 }
 
 // A LampType is the windows of one kind of lamp circuit.
@@ -34,6 +44,9 @@ type LampType struct {
 	Lit       []LitState // the first is the normal one, and has no name
 	Inrush    time.Duration
 	Agreement float64 // a fraction
+
+	Dim        Window                `json:",omitempty"` // counts as dark, for a flash phase
+	TestPulses sinterface.TestPulses `json:",omitzero"`
 
 	// Circuit is for the emulator, and means nothing to the encoder. It may be nil.
 	Circuit *emulator.Circuit `json:"-"`

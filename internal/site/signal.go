@@ -40,6 +40,11 @@ type Chamber struct {
 	Contact       *Contact `json:",omitzero"`
 	Serves        []Ref    `json:"-"` // the rule book's chambers whose place it takes
 	Colour        string   `json:"-"` // for drawing: a CSS colour word or #hex; may be empty
+
+	// Relay marks one that is no lamp, but a relay of the interlocking which tells what is commanded.
+	// It is a column of the truth table like any other, so an aspect needs the lamps and the relays to agree.
+	Relay    bool  `json:",omitzero"`
+	PickedAt []Ref `json:"-"` // the aspects; their patterns have it under Picked
 }
 
 // A Contact is a relay contact, or a pair of them.
@@ -79,8 +84,10 @@ type Aspect struct {
 	// MostRestrictive takes the place of Stop on a signal that cannot order one.
 	MostRestrictive bool `json:",omitzero"`
 
-	// Dark is dark on purpose, which only a command can select.
+	// Dark is shown by no lamp. It is dark on purpose, which only a command can select, or else Interim.
 	Dark bool `json:",omitzero"`
+	// Interim is never shown or commanded. Others degrade to it, so its telegram goes out while the lamps could mean any of them.
+	Interim bool `json:",omitzero"`
 
 	Vector     *Vector       `json:",omitzero"`
 	OnFailure  []LampFailure `json:",omitempty"` // the first that applies is taken
@@ -93,6 +100,7 @@ type Pattern struct {
 	Line     int        `json:"-"`
 	Steady   []Ref      `json:",omitempty"` // sorted
 	Flashing []Flashing `json:",omitempty"` // sorted
+	Picked   []Ref      `json:",omitempty"` // the relays that are
 }
 
 // Flashing is a chamber that flashes, and at which of the signal's rates. Without one it is the first.
@@ -103,6 +111,14 @@ type Flashing struct {
 
 // Restricts reports whether the aspect is one in which degradation ends.
 func (a *Aspect) Restricts() bool { return a.Stop || a.MostRestrictive }
+
+// Lamps returns the chambers that are no relays. They come first.
+func (s *Signal) Lamps() []Chamber {
+	if i := slices.IndexFunc(s.Chambers, func(c Chamber) bool { return c.Relay }); i >= 0 {
+		return s.Chambers[:i]
+	}
+	return s.Chambers
+}
 
 // CannotStop reports whether the signal is a distant one or a repeater.
 func (s *Signal) CannotStop() bool {
@@ -149,7 +165,7 @@ func (s *Signal) Chain(a *Aspect) (aspects []*Aspect) {
 // Cells returns a pattern as a row of the truth table. It leaves out unknown chambers.
 func (s *Signal) Cells(p Pattern) logic.Pattern {
 	cells := slices.Repeat(logic.Pattern{{State: logic.Off}}, len(s.Chambers))
-	for _, chamber := range p.Steady {
+	for _, chamber := range slices.Concat(p.Steady, p.Picked) {
 		if i := Index(s.Chambers, chamber.Name); i >= 0 {
 			cells[i].State = logic.On
 		}

@@ -181,7 +181,10 @@ func (p *planner) transitions() {
 }
 
 func (p *planner) faults() {
-	for aspect := range p.signal.Aspects {
+	for aspect, a := range p.signal.Aspects {
+		if a.Interim {
+			continue
+		}
 		for _, info := range emulator.Kinds() {
 			for _, step := range p.places(info) {
 				// A fault that touches a flashing lamp is tried at each corner of the flasher.

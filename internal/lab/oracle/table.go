@@ -31,7 +31,7 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 		a := &s.Aspects[i]
 		for _, p := range a.Patterns {
 			cells := make(picture, len(s.Chambers))
-			for _, chamber := range p.Steady {
+			for _, chamber := range slices.Concat(p.Steady, p.Picked) {
 				cells[site.Index(s.Chambers, chamber.Name)] = steady
 			}
 			for _, f := range p.Flashing {
@@ -65,6 +65,9 @@ func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Se
 
 // Permits reports whether the table lets one aspect follow another, whether or not it is enforced.
 func (o *Oracle) Permits(from, to int) bool {
+	if o.signal.Aspects[to].Interim || from != Fallback && o.signal.Aspects[from].Interim {
+		return false
+	}
 	return o.next == nil || from == Fallback || from == to || o.stops.has(to) || o.next[from].has(to)
 }
 

@@ -78,7 +78,7 @@ func choose(t sci.Telegram) func(*site.Signal) (*site.Aspect, error) {
 			return aspect, nil
 		}
 		for i := range s.Aspects {
-			if s.Aspects[i].Dark {
+			if s.Aspects[i].Dark && !s.Aspects[i].Interim {
 				return &s.Aspects[i], nil
 			}
 		}

@@ -39,7 +39,7 @@ func unreachable(p *pass, s *site.Signal) {
 	var search traverse.BreadthFirst
 	search.Walk(g, anywhere, func(graph.Node, int) bool { return false })
 	for i, a := range s.Aspects {
-		if !search.Visited(simple.Node(index[a.Name])) && index[a.Name] == i {
+		if !search.Visited(simple.Node(index[a.Name])) && index[a.Name] == i && !a.Interim {
 			p.report(a.Line, "add it to the next of an aspect that it may follow, or remove it", "signal %s: %s cannot be reached from %s", s.Name, a.Name, s.StopAspect().Name)
 		}
 	}

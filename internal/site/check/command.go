@@ -12,7 +12,7 @@ var commandRules = []Rule{
 	{"vector-missing", site.Error, "an aspect without a vector, on a signal that takes commands", eachSignal(func(p *pass, s *site.Signal) { vectorsMissing(p, s, true) })},
 	{"vectors-incomplete", site.Warning, "an aspect without a vector, on another signal where some have one", eachSignal(func(p *pass, s *site.Signal) { vectorsMissing(p, s, false) })},
 	{"sci-name", site.Warning, "a signal that takes commands, whose name no SCI telegram can carry", eachSignal(sciName)},
-	{"dark-on-purpose", site.Error, "a `dark` aspect that lights a lamp, that no command can select, or that stands in for another", eachSignal(darkOnPurpose)},
+	{"dark-on-purpose", site.Error, "a `dark` aspect that lights a lamp, that no command can select, or that stands in for another; an `interim` one with lamps or a vector", eachSignal(darkOnPurpose)},
 	{"lamp-failure", site.Error, "an `on_failure` step that names a lamp which is not lit, needs the failed lamp, or leads back", eachSignal(lampFailures)},
 	{"lamp-failure-permits-more", site.Error, "an `on_failure` step to an aspect that is not more restrictive, by its telegrams or, without any, by `degrades_to`", eachSignal(substitutesPermitMore)},
 	{"pre-signal", site.Error, "a pre-signal group whose signal is not driven by command alone, or a read-back input on another group", preSignalGroups},
@@ -37,7 +37,7 @@ func vectorsMissing(p *pass, s *site.Signal, commanded bool) {
 		return
 	}
 	for _, a := range s.Aspects {
-		if a.Vector == nil {
+		if a.Vector == nil && !a.Interim {
 			p.report(a.Line, `give it one, such as vector: "04 FF 06"`, "signal %s: %s has no vector, so no interlocking can command it", s.Name, a.Name)
 		}
 	}
@@ -58,11 +58,13 @@ func lights(p site.Pattern, chamber string) bool {
 func darkOnPurpose(p *pass, s *site.Signal) {
 	for i := range s.Aspects {
 		a := &s.Aspects[i]
-		if to := s.Degraded(a); to != nil && to.Dark && a.DegradesTo.Name != "" || slices.ContainsFunc(s.Substitutes(a), func(b *site.Aspect) bool { return b.Dark }) {
+		if to := s.Degraded(a); to != nil && to.Dark && !to.Interim && a.DegradesTo.Name != "" || slices.ContainsFunc(s.Substitutes(a), func(b *site.Aspect) bool { return b.Dark }) {
 			p.report(a.Line, "degrade to an aspect that lamps show", "signal %s: %s degrades to an aspect that is dark on purpose", s.Name, a.Name)
 		}
 		switch {
-		case !a.Dark:
+		case a.Interim && (a.Restricts() || a.Vector != nil || len(a.Patterns) > 1 || lights(a.Patterns[0], "")):
+			p.report(a.Line, "remove its lamps, its vector and its stop, or its interim", "signal %s: %s is interim, so it is never shown or commanded", s.Name, a.Name)
+		case !a.Dark, a.Interim:
 		case s.Drive == site.ByLamps:
 			p.report(a.Line, "give the signal drive: both, or remove the aspect", "signal %s: only a command can select %s, since dark lamps alone are a fault", s.Name, a.Name)
 		case a.Restricts() || len(a.Patterns) > 1 || lights(a.Patterns[0], ""):

@@ -46,9 +46,9 @@ func sameLamps(p *pass, s *site.Signal) {
 			for _, f := range pattern.Flashing {
 				lamps += fmt.Sprintf("%q%d", f.Chamber.Name, max(0, site.Index(s.Flashes, f.Rate.Name)))
 			}
-			if other, ok := shownBy[lamps]; ok && s.Drive != site.ByCommand && (a.Dark || lights(pattern, "")) {
+			if other, ok := shownBy[lamps]; ok && s.Drive != site.ByCommand && (a.Dark || lights(pattern, "")) && !a.Interim {
 				p.report(pattern.Line, "correct the lamps of one, or merge the two", "signal %s: %s has the same lamps as %s", s.Name, a.Name, other)
-			} else {
+			} else if !a.Interim {
 				shownBy[lamps] = a.Name
 			}
 		}
