@@ -1,6 +1,7 @@
 package etcs
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -13,8 +14,38 @@ type Permit struct {
 	Rejected              bool      // M_MCOUNT is 254 or a value is spare, so the train acts on none of it
 	Main                  Authority // from this group on
 	Infill                Authority // from the next main signal on
+	Reference             *GroupID  // the group from which Infill is measured; nil without packet 136
 	StopsShunting         bool
 	StopsStaffResponsible bool
+	FreesStaffResponsible bool // packet 137 says go
+}
+
+// A GroupID is the identity of a balise group.
+type GroupID struct{ Country, Number int }
+
+func (id GroupID) String() string { return fmt.Sprintf("%d/%d", id.Country, id.Number) }
+
+// Group returns the identity in the header.
+func (t *Telegram) Group() GroupID { return GroupID{}.named(t.Header) }
+
+// named returns the group that some fields name, in the country of id unless they give another.
+func (id GroupID) named(fields Fields) GroupID {
+	if country := fields.Get("NID_C"); country.Present() {
+		id.Country = int(country.Value)
+	}
+	id.Number = int(fields.Get("NID_BG").Value)
+	return id
+}
+
+// Message joins the telegrams of a group's balises, since a train acts on them together. It is not for encoding.
+func Message(telegrams ...*Telegram) *Telegram {
+	var joined Telegram
+	for _, t := range telegrams {
+		if joined.Packets = append(joined.Packets, t.Packets...); joined.Header == nil || t.Counter() == NeverMatches {
+			joined.Header = t.Header
+		}
+	}
+	return &joined
 }
 
 // Order is what packet 12 tells a train.
@@ -27,7 +58,7 @@ const (
 	Proceed
 )
 
-// An Authority is packet 12, with the profiles sent beside it.
+// An Authority is packet 12, with the profiles and the linking sent beside it.
 type Authority struct {
 	Order    Order
 	Speed    int      // V_MAIN, in km/h
@@ -35,15 +66,76 @@ type Authority struct {
 	Distance Distance // to the end of authority
 	Mode     string   // the first mode of packet 80, such as "on sight"; empty without one
 
-	profile      []stretch // packet 27
-	restrictions []stretch // packets 65 and 80
-	modes        []stretch
+	Danger, Overlap *Beyond // nil without one
+	Links           []Link
+
+	Profile      []Stretch // packet 27
+	Gradients    []Stretch // packet 21
+	Restrictions []Stretch // packets 65 and 80
+	Modes        []Stretch
+
+	timers  []timer
+	revoked []uint64 // packet 66
 }
 
-type stretch struct {
-	from, to Distance
-	speed    int
-	mode     string
+// Beyond is a danger point, or the end of an overlap.
+type Beyond struct {
+	Distance Distance // from the end of authority
+	Release  Release
+}
+
+// A Release is a release speed in km/h, or one of two that are no number.
+type Release int
+
+// These are V_RELEASEDP 126 and 127.
+const (
+	Calculated Release = 126 * 5
+	National   Release = 127 * 5
+)
+
+func (r Release) String() string {
+	return cmp.Or(map[Release]string{0: "none", Calculated: "calculated", National: "the national one"}[r], fmt.Sprintf("%d km/h", int(r)))
+}
+
+// A Link announces a group.
+type Link struct {
+	Group    GroupID
+	Distance Distance // from where the authority is measured
+	Nominal  bool     // the direction in which it will be passed
+	Reaction Reaction
+	Accuracy int // in m
+}
+
+// UnknownGroup is the NID_BG that announces whichever group comes.
+const UnknownGroup = 16383
+
+// A Reaction is what a train does when it misses an announced group. A higher one is milder.
+type Reaction uint8
+
+// The values of Q_LINKREACTION.
+const (
+	Trip Reaction = iota
+	ServiceBrake
+	NoReaction
+)
+
+func (r Reaction) String() string { return reactions[r] }
+
+// A Stretch is a part of a profile. The last one may have no end.
+type Stretch struct {
+	From, To Distance
+	Value    int    // km/h, or per mille uphill
+	Mode     string // of packet 80
+
+	front      bool           // a speed ends for the train's front, and not its rear
+	categories map[string]int // speeds that replace Value for some trains
+}
+
+// A timer takes something away from an authority.
+type timer struct {
+	name    string
+	from    Distance // of what it takes
+	seconds uint64
 }
 
 const endless Distance = math.MaxInt64
@@ -69,14 +161,17 @@ func (t *Telegram) PermitFor(train Direction) Permit {
 	for _, p := range t.Packets {
 		switch {
 		case !p.Known() || !p.Direction().Covers(train):
+		case p.ID == infillPacket:
+			permit.Reference = new(t.Group().named(p.Fields))
 		case p.Infill(train):
-			permit.Infill.take(p)
+			permit.Infill.take(p, t.Group())
 		case p.ID == 132:
 			permit.StopsShunting = p.Fields.Get("Q_ASPECT").Value == 0
 		case p.ID == 137:
 			permit.StopsStaffResponsible = p.Fields.Get("Q_SRSTOP").Value == 0
+			permit.FreesStaffResponsible = !permit.StopsStaffResponsible
 		default:
-			permit.Main.take(p)
+			permit.Main.take(p, t.Group())
 		}
 	}
 	if permit.Infill.Order == Stop {
@@ -85,45 +180,119 @@ func (t *Telegram) PermitFor(train Direction) Permit {
 	return permit
 }
 
-func (a *Authority) take(p Packet) {
+func (a *Authority) take(p Packet, group GroupID) {
 	var at Distance
 	switch p.ID {
+	case 5:
+		for _, item := range p.Fields.Get("links").Items {
+			group, at = group.named(item), at+item.Get("D_LINK").Distance()
+			a.Links = append(a.Links, Link{group, at, item.Get("Q_LINKORIENTATION").Value == 1, Reaction(item.Get("Q_LINKREACTION").Value), int(item.Get("Q_LOCACC").Value)})
+		}
 	case 12:
-		a.Order, a.Speed, a.EndSpeed = Proceed, p.Fields.Get("V_MAIN").Speed(), p.Fields.Get("V_EMA").Speed()
-		if a.Speed == 0 {
-			a.Order = Stop
-		}
-		a.Distance = p.Fields.Get("L_ENDSECTION").Distance()
-		for _, item := range p.Fields.Get("sections").Items {
-			a.Distance += item.Get("L_SECTION").Distance()
-		}
+		a.takeAuthority(p.Fields)
+	case 21:
+		a.Gradients = append(a.Gradients, stretches(p, "D_GRADIENT", "G_A", func(item Fields) Stretch {
+			return Stretch{Value: int(item.Get("G_A").Value) * (2*int(item.Get("Q_GDIR").Value) - 1)}
+		})...)
 	case 27:
-		for _, item := range p.Fields.Get("segments").Items {
-			at += item.Get("D_STATIC").Distance()
-			if n := len(a.profile); n > 0 {
-				a.profile[n-1].to = at
-			}
-			if item.Get("V_STATIC").Special() {
-				break
-			}
-			a.profile = append(a.profile, stretch{from: at, to: endless, speed: item.Get("V_STATIC").Speed()})
-		}
+		a.Profile = append(a.Profile, stretches(p, "D_STATIC", "V_STATIC", staticSpeed)...)
 	case 65:
 		at = p.Fields.Get("D_TSR").Distance()
-		a.restrictions = append(a.restrictions, stretch{from: at, to: at + p.Fields.Get("L_TSR").Distance(), speed: p.Fields.Get("V_TSR").Speed()})
+		a.Restrictions = append(a.Restrictions, Stretch{From: at, To: at + p.Fields.Get("L_TSR").Distance(), Value: p.Fields.Get("V_TSR").Speed(), front: p.Fields.Get("Q_FRONT").Value == 1})
+	case 66:
+		a.revoked = append(a.revoked, p.Fields.Get("NID_TSR").Value)
 	case 80:
 		for _, item := range p.Fields.Get("areas").Items {
 			at += item.Get("D_MAMODE").Distance()
-			area := stretch{at, at + item.Get("L_MAMODE").Distance(), item.Get("V_MAMODE").Speed(), item.Get("M_MAMODE").String()}
-			if item.Get("L_MAMODE").Special() || area.mode == "shunting" {
-				area.to = endless
+			area := Stretch{From: at, To: at + item.Get("L_MAMODE").Distance(), Value: item.Get("V_MAMODE").Speed(), Mode: item.Get("M_MAMODE").String(), front: true}
+			if item.Get("L_MAMODE").Special() || area.Mode == "shunting" {
+				area.To = endless
 			}
-			if a.modes = append(a.modes, area); !item.Get("V_MAMODE").Special() {
-				a.restrictions = append(a.restrictions, area)
+			if a.Modes = append(a.Modes, area); !item.Get("V_MAMODE").Special() {
+				a.Restrictions = append(a.Restrictions, area)
 			}
 		}
-		a.Mode = a.modes[0].mode
+		a.Mode = a.Modes[0].Mode
 	}
+}
+
+func (a *Authority) takeAuthority(f Fields) {
+	a.Order, a.Speed, a.EndSpeed, a.Distance = Proceed, f.Get("V_MAIN").Speed(), f.Get("V_EMA").Speed(), 0
+	if a.Speed == 0 {
+		a.Order = Stop
+	}
+	time := func(name string, t Field) {
+		if t.Present() && !t.Special() {
+			a.timers = append(a.timers, timer{name, a.Distance, t.Value})
+		}
+	}
+	for _, item := range f.Get("sections").Items {
+		time("section", item.Get("T_SECTIONTIMER"))
+		a.Distance += item.Get("L_SECTION").Distance()
+	}
+	time("section", f.Get("T_SECTIONTIMER"))
+	a.Distance += f.Get("L_ENDSECTION").Distance()
+	time("end section", f.Get("T_ENDTIMER"))
+	time("overlap", f.Get("T_OL"))
+	if a.EndSpeed > 0 {
+		time("end speed", f.Get("T_EMA"))
+	}
+	beyond := func(distance, release Field) *Beyond {
+		if !distance.Present() {
+			return nil
+		}
+		return &Beyond{distance.Distance(), Release(release.Speed())}
+	}
+	a.Danger, a.Overlap = beyond(f.Get("D_DP"), f.Get("V_RELEASEDP")), beyond(f.Get("D_OL"), f.Get("V_RELEASEOL"))
+}
+
+// stretches reads a profile up to its end mark.
+func stretches(p Packet, distance, value string, read func(Fields) Stretch) (all []Stretch) {
+	var at Distance
+	for _, item := range p.Fields.Get("segments").Items {
+		if at += item.Get(distance).Distance(); all != nil {
+			all[len(all)-1].To = at
+		}
+		if item.Get(value).Special() {
+			break
+		}
+		s := read(item)
+		s.From, s.To = at, endless
+		all = append(all, s)
+	}
+	return all
+}
+
+func staticSpeed(item Fields) Stretch {
+	s := Stretch{Value: item.Get("V_STATIC").Speed(), front: item.Get("Q_FRONT").Value == 1}
+	for _, c := range item.Get("categories").Items {
+		if s.categories == nil {
+			s.categories = map[string]int{}
+		}
+		category := c.Get("NC_DIFF")
+		if !category.Present() {
+			category = c.Get("NC_CDDIFF")
+		}
+		s.categories[category.String()] = c.Get("V_DIFF").Speed()
+	}
+	return s
+}
+
+// Holds reports whether a distance lies in the stretch.
+func (s Stretch) Holds(at Distance) bool { return s.From <= at && at < s.To }
+
+// Supervised returns the distance to the supervised location, and the release speed towards it.
+func (a Authority) Supervised() (Distance, Release) {
+	b := cmp.Or(a.Overlap, a.Danger, &Beyond{})
+	return a.Distance + b.Distance, b.Release
+}
+
+// Link returns that which announces a group, or nil.
+func (a Authority) Link(group GroupID) *Link {
+	if i := slices.IndexFunc(a.Links, func(l Link) bool { return l.Group == group }); i >= 0 {
+		return &a.Links[i]
+	}
+	return nil
 }
 
 // Stops reports whether the telegram trips a train under Full Supervision.
@@ -161,96 +330,4 @@ func speedWords(speed int) string {
 		return "stop"
 	}
 	return fmt.Sprintf("%d km/h", speed)
-}
-
-// Exceeds lists the ways in which t permits more than limit, in either direction.
-// If there is none, t is safe in its place.
-func (t *Telegram) Exceeds(limit *Telegram) []string {
-	ways := t.PermitFor(Nominal).Exceeds(limit.PermitFor(Nominal))
-	for _, way := range t.PermitFor(Reverse).Exceeds(limit.PermitFor(Reverse)) {
-		ways = append(ways, way+" in reverse direction")
-	}
-	return ways
-}
-
-// Exceeds lists the ways in which p permits more than limit, such as "100 km/h
-// instead of 60 km/h". It knows no braking curves, so a higher end speed always
-// counts, and it does not compare timers, overlaps or speeds of train categories.
-func (p Permit) Exceeds(limit Permit) []string {
-	ways := p.Main.exceeds(limit.Main)
-	for _, way := range p.Infill.exceeds(limit.Infill) {
-		ways = append(ways, "in-fill with "+way)
-	}
-	if limit.StopsShunting && !p.StopsShunting {
-		ways = append(ways, "no stop for shunting")
-	}
-	if limit.StopsStaffResponsible && !p.StopsStaffResponsible {
-		ways = append(ways, "no stop in Staff Responsible")
-	}
-	return ways
-}
-
-func (a Authority) exceeds(limit Authority) (ways []string) {
-	switch {
-	case a.Order == NoAuthority && limit.Order == Stop:
-		return []string{"no order to stop"}
-	case a.Order != Proceed:
-		return nil
-	case limit.Order != Proceed:
-		return []string{fmt.Sprintf("%s instead of %s", a, limit)}
-	}
-	if a.Speed > limit.Speed {
-		ways = append(ways, fmt.Sprintf("%d km/h instead of %d km/h", a.Speed, limit.Speed))
-	}
-	if a.Distance > limit.Distance {
-		ways = append(ways, fmt.Sprintf("an authority of %s instead of %s", a.Distance, limit.Distance))
-	}
-	if a.EndSpeed > limit.EndSpeed {
-		ways = append(ways, fmt.Sprintf("%d km/h at the end instead of %s", a.EndSpeed, speedWords(limit.EndSpeed)))
-	}
-
-	// Without its own packet 27 a telegram relies on a profile that cannot be seen from here.
-	profiles := len(a.profile) > 0 && len(limit.profile) > 0
-	places := []Distance{0}
-	for _, s := range slices.Concat(a.profile, a.restrictions, a.modes, limit.profile, limit.restrictions, limit.modes) {
-		places = append(places, s.from, s.to)
-	}
-	slices.Sort(places)
-	faster, freer := a.Speed > limit.Speed, false
-	for _, at := range places {
-		if at >= min(a.Distance, limit.Distance) {
-			break
-		}
-		if own, other := a.speedAt(at, profiles), limit.speedAt(at, profiles); own > other && !faster {
-			ways, faster = append(ways, fmt.Sprintf("%d km/h instead of %d km/h at %s", own, other, at)), true
-		}
-		if other := limit.modeAt(at); other != "" && a.modeAt(at) != other && !freer {
-			ways, freer = append(ways, fmt.Sprintf("no %s mode at %s", other, at)), true
-		}
-	}
-	return ways
-}
-
-func (s stretch) holds(at Distance) bool { return s.from <= at && at < s.to }
-
-func (a Authority) speedAt(at Distance, withProfile bool) int {
-	speed, stretches := a.Speed, a.restrictions
-	if withProfile {
-		stretches = slices.Concat(stretches, a.profile)
-	}
-	for _, s := range stretches {
-		if s.holds(at) {
-			speed = min(speed, s.speed)
-		}
-	}
-	return speed
-}
-
-func (a Authority) modeAt(at Distance) string {
-	for _, s := range a.modes {
-		if s.holds(at) {
-			return s.mode
-		}
-	}
-	return ""
 }

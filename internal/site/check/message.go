@@ -18,7 +18,7 @@ type message struct {
 	name    string
 	line    int
 	choice  site.Choice    // with the conditions of all its telegrams
-	permits [2]etcs.Permit // nominal and reverse
+	permits etcs.Permits
 	partial bool           // a telegram of it is missing or unreadable
 }
 
@@ -163,8 +163,7 @@ func counterpart(b *site.Balise, choice site.Choice) (found site.Choice) {
 func (r *groupReader) message(w *switching, pick func(*site.Balise) part) *message {
 	m, whole := &message{}, true
 	var parts []part
-	var telegrams []*etcs.Telegram
-	var joined etcs.Telegram
+	var telegrams, joined []*etcs.Telegram
 	for i := range r.Balises {
 		b := &r.Balises[i]
 		own, p := slices.Contains(w.balises, b), part{b.Fallback, b, "fallback"}
@@ -181,13 +180,11 @@ func (r *groupReader) message(w *switching, pick func(*site.Balise) part) *messa
 			continue
 		}
 		if parts, telegrams = append(parts, p), append(telegrams, t); own {
-			if joined.Packets = append(joined.Packets, t.Packets...); joined.Header == nil || t.Counter() == etcs.NeverMatches {
-				joined.Header = t.Header
-			}
+			joined = append(joined, t)
 		}
 	}
-	if joined.Header != nil {
-		m.permits = [2]etcs.Permit{joined.PermitFor(etcs.Nominal), joined.PermitFor(etcs.Reverse)}
+	if joined != nil {
+		m.permits = etcs.Message(joined...).Permits()
 	}
 	if whole {
 		r.note(parts, lint.Group(telegrams))
@@ -227,17 +224,16 @@ func (r *groupReader) note(parts []part, findings []lint.Finding) {
 	}
 }
 
-// exceeds lists the ways in which m permits more than limit.
-func (m *message) exceeds(limit *message) []string {
+// compare lists the respects in which m permits more than limit.
+func (m *message) compare(limit *message) etcs.Excesses {
 	if m.partial || limit.partial {
 		return nil
 	}
-	ways := m.permits[0].Exceeds(limit.permits[0])
-	for _, way := range m.permits[1].Exceeds(limit.permits[1]) {
-		ways = append(ways, way+" in reverse direction")
-	}
-	return ways
+	return m.permits.Compare(limit.permits)
 }
+
+// exceeds words the plain ways in which m permits more than limit, to which the rules of the first release keep.
+func (m *message) exceeds(limit *message) []string { return m.compare(limit).Plain().Words() }
 
 // String words what the message permits in the direction for which it has something to say.
 func (m *message) String() string {
