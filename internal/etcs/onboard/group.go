@@ -144,10 +144,10 @@ func (u *Unit) leaveGroup() {
 		if !ok {
 			return
 		}
-		way, accuracy, dropped.Reaction, dropped.From = l.direction, l.accuracy, l.reaction, l.from
+		way, accuracy, dropped.Reaction, dropped.From = l.Direction, l.accuracy, l.reaction, l.from
 		if l.Group != unknownGroup && g.find(0) >= 0 {
-			u.report(Event{Kind: Relocated, Group: l.Identity, From: l.from, Metres: at - l.at})
-			u.front, at = u.front+l.at-at, l.at
+			u.report(Event{Kind: Relocated, Group: l.Identity, From: l.from, Metres: at - l.At})
+			u.front, at = u.front+l.At-at, l.At
 		} else if l.Group == unknownGroup {
 			way = g.direction()
 		}

@@ -13,12 +13,26 @@ type linking struct {
 	missed int // in a row
 }
 
-type link struct {
+// A Link is a group that is announced: where, and in which direction it will be passed.
+type Link struct {
 	Identity
-	from         Identity
-	at, accuracy float64
-	direction    etcs.Direction
-	reaction     Reaction
+	At        float64
+	Direction etcs.Direction
+}
+
+type link struct {
+	Link
+	from     Identity
+	accuracy float64
+	reaction Reaction
+}
+
+// Announced returns the groups that the unit expects.
+func (u *Unit) Announced() (links []Link) {
+	for _, l := range u.linking.links {
+		links = append(links, l.Link)
+	}
+	return links
 }
 
 func (u *Unit) linkingInUse() bool { return u.mode.Authorised() && len(u.linking.links) > 0 }
@@ -33,16 +47,16 @@ func (k *linking) announce(p etcs.Packet, from Identity, at float64, keep int) {
 	for _, item := range p.Fields.Get("links").Items {
 		at += length(item, "D_LINK")
 		k.links = append(k.links, link{
-			Identity: named(item, from.Country), from: from, at: at, accuracy: float64(number(item, "Q_LOCACC")),
-			direction: []etcs.Direction{etcs.Reverse, etcs.Nominal}[number(item, "Q_LINKORIENTATION")],
-			reaction:  []Reaction{Trip, ServiceBrake, NoReaction}[number(item, "Q_LINKREACTION")],
+			Link: Link{named(item, from.Country), at, []etcs.Direction{etcs.Reverse, etcs.Nominal}[number(item, "Q_LINKORIENTATION")]},
+			from: from, accuracy: float64(number(item, "Q_LOCACC")),
+			reaction: []Reaction{Trip, ServiceBrake, NoReaction}[number(item, "Q_LINKREACTION")],
 		})
 	}
 }
 
 // watchWindow gives up a group whose window has closed (3.4.4.4.3).
 func (u *Unit) watchWindow() {
-	for k := &u.linking; len(k.links) > 0 && u.antenna()-u.doubt() > k.links[0].at+k.links[0].accuracy; {
+	for k := &u.linking; len(k.links) > 0 && u.antenna()-u.doubt() > k.links[0].At+k.links[0].accuracy; {
 		if u.linkingInUse() {
 			u.miss("it was not found where linking announces it")
 		} else {
@@ -82,9 +96,9 @@ func (u *Unit) expected(g *group) (link, bool) {
 	}
 	l, at := k.links[0], g.location()
 	switch way := g.direction(); {
-	case at+u.doubtAt(at) < l.at-l.accuracy:
-		u.miss("it came " + metres(l.at-at) + " before the place that linking announces")
-	case way != etcs.Both && way != l.direction:
+	case at+u.doubtAt(at) < l.At-l.accuracy:
+		u.miss("it came " + metres(l.At-at) + " before the place that linking announces")
+	case way != etcs.Both && way != l.Direction:
 		u.react(Event{Kind: LinkingFailed, Group: id, From: l.from, Reaction: Trip, Why: "it is passed in the other direction than linking announces"})
 	default:
 		k.links, k.missed = k.links[1:], 0

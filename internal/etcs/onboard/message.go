@@ -54,10 +54,10 @@ func (u *Unit) takeInfill(packets []etcs.Packet) {
 		return
 	case i < 0:
 		ignored.Why = fmt.Sprintf("no linking announces group %s, from which it counts", main)
-	case u.linking.links[i].at > u.track.authority.end():
-		ignored.Why = fmt.Sprintf("group %s, from which it counts, lies %s beyond the end of authority", main, metres(u.linking.links[i].at-u.track.authority.end()))
+	case u.linking.links[i].At > u.track.authority.end():
+		ignored.Why = fmt.Sprintf("group %s, from which it counts, lies %s beyond the end of authority", main, metres(u.linking.links[i].At-u.track.authority.end()))
 	default:
-		u.store(packets, u.linking.links[i].at, u.linking.links[i].at, i+1)
+		u.store(packets, u.linking.links[i].At, u.linking.links[i].At, i+1)
 		return
 	}
 	u.report(ignored)

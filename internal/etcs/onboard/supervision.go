@@ -28,7 +28,7 @@ func (u *Unit) supervised() *supervision {
 		return u.supervision
 	}
 	t, never := &u.track, math.Inf(1)
-	model := braking.New(u.train.Train, u.national.National, t.brakingGradients())
+	model := u.Model(t.brakingGradients())
 	own := restriction{from: -never, to: never, speed: min(u.train.TopSpeed, u.modeSpeed())}
 	s := &supervision{ceilings: slices.Concat(t.static, t.signalled, t.temporary, restrictions{own}).profile(u.train.Length)}
 	for i, step := range s.ceilings[1:] {

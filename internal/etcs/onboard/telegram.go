@@ -75,6 +75,24 @@ func Decode(bits subset036.Telegram) *Telegram {
 	return t
 }
 
+// Blank returns the telegrams of a group that says nothing, to stand in for one whose bits are not known.
+func Blank(id Identity, balises int, linked bool) (telegrams []*Telegram) {
+	for place := range balises {
+		telegrams = append(telegrams, &Telegram{Identity: id, linked: linked, place: place, total: balises, copyOf: -1, major: 2})
+	}
+	return telegrams
+}
+
+// Infill returns the group from which the telegram's in-fill counts, and for which direction, if it has any.
+func (t *Telegram) Infill() (Identity, etcs.Direction, bool) {
+	for _, p := range t.packets {
+		if p.ID == infillPacket {
+			return named(p.Fields, t.Country), p.Direction(), true
+		}
+	}
+	return Identity{}, etcs.Both, false
+}
+
 func (t *Telegram) noteSpare(fields etcs.Fields) {
 	for f := range fields.All() {
 		if f.Name != "M_VERSION" && f.Spare(f.Value) {

@@ -109,18 +109,21 @@ func New(train Train, national National, mode Mode, front float64, report func(E
 	return u
 }
 
-// Assume puts the unit in Full Supervision, as if a group in rear had given it an authority to a signal at stop,
-// with the national release speed and no linking.
-func (u *Unit) Assume(end float64, speeds, gradients braking.Profile) {
+// Assume puts the unit in Full Supervision, as if a group in rear had given it an authority that ends in a stop, and some linking.
+func (u *Unit) Assume(a Authority, announced ...Link) {
 	u.mode, u.supervision = FullSupervision, nil
-	u.track.gradients = gradients
-	for i, s := range speeds {
+	u.track.gradients = a.Gradients
+	for _, s := range a.Speeds {
 		u.track.static = append(u.track.static.before(s.From), restriction{from: s.From, to: math.Inf(1), speed: s.Value})
-		if i == 0 {
-			u.track.static[0].from = math.Inf(-1)
-		}
 	}
-	u.track.authority = &authority{sections: []section{{start: u.front, end: end}}, danger: &beyond{release: nationalRelease}}
+	danger := &beyond{length: a.Supervised - a.End, release: a.Release}
+	if a.Calculated {
+		danger.release = calculatedRelease
+	}
+	u.track.authority = &authority{sections: []section{{start: u.front, end: a.End}}, danger: danger}
+	for _, l := range announced {
+		u.linking.links = append(u.linking.links, link{Link: l, accuracy: u.national.Accuracy, reaction: ServiceBrake})
+	}
 }
 
 // Mode returns the present mode.
@@ -128,6 +131,11 @@ func (u *Unit) Mode() Mode { return u.mode }
 
 // Front returns where the unit takes the train's front to be.
 func (u *Unit) Front() float64 { return u.front }
+
+// Model returns how the train brakes on some gradients, by the national values that it holds.
+func (u *Unit) Model(gradients braking.Profile) *braking.Model {
+	return braking.New(u.train.Train, u.national.National, gradients)
+}
 
 // Brake returns what the unit commands.
 func (u *Unit) Brake() Reaction { return max(u.toStandstill, u.forSpeed) }
