@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/internal/lab/drive"
+	"github.com/leu/leu/internal/pages/drivereport"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/text/progress"
 	"github.com/leu/leu/internal/text/suggest"
@@ -19,6 +20,7 @@ func init() { commands = append(commands, newDriveCommand) }
 var driveFormats = map[string]func(io.Writer, *drive.Report) error{
 	"text": func(w io.Writer, r *drive.Report) error { _, err := io.WriteString(w, r.Text()); return err },
 	"json": func(w io.Writer, r *drive.Report) error { return json.NewEncoder(w).Encode(r) },
+	"html": func(w io.Writer, r *drive.Report) error { return drivereport.HTML(w, r, buildVersion()) },
 }
 
 type driveFlags struct {

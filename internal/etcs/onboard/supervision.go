@@ -91,6 +91,14 @@ func (u *Unit) Permitted() float64 {
 	return u.highest(func(float64) float64 { return 0 }, func(l braking.Limits) float64 { return l.Permitted })
 }
 
+// PermittedAt returns what will be permitted further on, if nothing new is read.
+func (u *Unit) PermittedAt(front float64) float64 {
+	u.supervised()
+	there := *u
+	there.front = front
+	return there.Permitted()
+}
+
 // Interventions returns the speeds above which the unit commands the service and the emergency brake.
 func (u *Unit) Interventions() (service, emergency float64) {
 	return u.highest(braking.ServiceMargin, func(l braking.Limits) float64 { return l.SBI }),

@@ -171,8 +171,7 @@ func (l *line) assumedFrom(g *group, first groupCase) (courses []*course) {
 	c := &course{name: "signal " + g.signal.Name, title: "signal " + g.signal.Name + " with " + first.Name, state: first.state}
 	c.put(l.placeAt(onboard.Link{Identity: g.id, Direction: g.facing}, g))
 	c.posts = []post{{ID: g.signal.ID, at: assumedSetBack, role: site.MainSignal, aspect: first.Aspect.Name}}
-	c.start, _ = c.groups[0].span()
-	c.start--
+	c.startBefore()
 	return l.follow(c, g, 0, first, 1)
 }
 
@@ -193,9 +192,8 @@ func (l *line) approaching(in infill, first groupCase) []*course {
 	c.put(l.placeAt(in.main, main))
 	c.groups[1].signal = cmp.Or(c.groups[1].signal, unknownSignal)
 	c.posts = []post{{ID: site.ID{Name: c.groups[1].signal, Line: in.Line}, at: in.main.At + assumedSetBack, role: site.MainSignal}}
-	c.start, _ = c.groups[0].span()
-	c.start--
 	c.given, c.next = l.authorityTo(c.last()), c.last().Name
+	c.startBefore()
 	if l.announced[in.main.Identity] {
 		c.linking = []onboard.Link{{Identity: in.id, Direction: in.facing}, in.main}
 	}

@@ -2,7 +2,6 @@ package drive
 
 import (
 	"iter"
-	"math"
 
 	"github.com/leu/leu/internal/etcs/braking"
 	"github.com/leu/leu/internal/etcs/onboard"
@@ -11,43 +10,43 @@ import (
 
 // A Chart is a course and the trains' runs over it, for drawing. Places are metres along it, and speeds km/h.
 type Chart struct {
-	Route, Title string
-	Track        Track
-	Traces       []Trace
+	Title  string
+	Track  Track
+	Traces []Trace
 }
 
 // A Track is what lies along a course.
 type Track struct {
-	From      float64   `json:"from"`
-	To        float64   `json:"to"`
-	Signals   []Signal  `json:"signals"`
-	Groups    []Group   `json:"groups"`
-	Stretches []Stretch `json:"stretches"` // none without a plan
+	From      float64
+	To        float64
+	Signals   []Signal
+	Groups    []Group
+	Stretches []Stretch // none without a plan
 }
 
 // A Signal is one that faces the train.
 type Signal struct {
-	Name   string    `json:"name"`
-	Aspect string    `json:"aspect"`
-	Role   site.Role `json:"role"`
-	At     float64   `json:"at"`
-	Clear  float64   `json:"clear"` // beyond it
-	Halts  bool      `json:"halts"`
+	Name   string
+	Aspect string
+	Role   site.Role
+	At     float64
+	Clear  float64 // beyond it
+	Halts  bool
 }
 
 // A Group is a balise group, and the name of the telegram that it sends.
 type Group struct {
-	Name     string  `json:"name"`
-	Telegram string  `json:"telegram"`
-	At       float64 `json:"at"`
-	Foreign  bool    `json:"foreign"` // its bits are not known
+	Name     string
+	Telegram string
+	At       float64
+	Foreign  bool // its bits are not known
 }
 
 // A Stretch is the part of a course that is on one track.
 type Stretch struct {
-	Track string  `json:"track"`
-	From  float64 `json:"from"`
-	Km    float64 `json:"km"`
+	Track string
+	From  float64
+	Km    float64
 }
 
 // A Trace is one train's run.
@@ -56,16 +55,16 @@ type Trace struct {
 	Limit  braking.Profile // of the track and the aspects; infinite where none is known
 	Points []Point
 	Notes  []Note
+	Ahead  []Point // of a train that is still running: what it would be permitted further on
 }
 
 // A Point is a place of the train's front, its speed there, and what the unit supervises.
 type Point struct {
-	At        float64 `json:"at"`
-	Speed     float64 `json:"speed"`
-	Ceiling   float64 `json:"ceiling"`
-	Permitted float64 `json:"permitted"`
-	Service   float64 `json:"-"`
-	Emergency float64 `json:"emergency"`
+	At        float64
+	Speed     float64
+	Permitted float64
+	Service   float64
+	Emergency float64
 }
 
 // A Note is something that the unit did against the train.
@@ -78,7 +77,7 @@ func (r *run) point() Point {
 	p := Point{At: r.front, Speed: r.speed / braking.Kmh}
 	if r.unit.Mode() != onboard.Tripped && r.forced == onboard.NoReaction {
 		service, emergency := r.unit.Interventions()
-		p.Ceiling, p.Permitted = r.unit.Ceiling()/braking.Kmh, r.unit.Permitted()/braking.Kmh
+		p.Permitted = r.unit.Permitted() / braking.Kmh
 		p.Service, p.Emergency = service/braking.Kmh, emergency/braking.Kmh
 	}
 	return p
@@ -115,7 +114,7 @@ func tell(e onboard.Event) string {
 }
 
 func (c *course) track() Track {
-	t := Track{From: c.start, To: c.last().at + c.last().clear, Signals: []Signal{}, Groups: []Group{}, Stretches: []Stretch{}}
+	t := Track{From: c.start, To: c.last().at + c.last().clear}
 	for _, p := range c.posts {
 		t.Signals = append(t.Signals, Signal{p.Name, p.aspect, p.role, p.at, p.clear, p.halts})
 	}
@@ -134,35 +133,46 @@ func (c *course) track() Track {
 	return t
 }
 
+func (c *course) limitInKmh(train *Train) braking.Profile {
+	p := c.speeds(train)
+	for i := range p {
+		p[i].Value /= braking.Kmh
+	}
+	return p
+}
+
 func (l *line) chart(t trial) Chart {
-	c, trains := Chart{Route: t.name, Title: t.title, Track: t.track()}, l.trains
+	c, trains := Chart{Title: t.title, Track: t.track()}, l.trains
 	if t.train != nil {
 		trains = []Train{*t.train}
 	}
 	for i := range trains {
 		t.train = &trains[i]
-		trace := Trace{Train: trains[i], Limit: t.speeds(t.train)}
-		for i := range trace.Limit {
-			trace.Limit[i].Value /= braking.Kmh
-		}
+		trace := Trace{Train: trains[i], Limit: t.limitInKmh(t.train)}
 		l.judge(t, &trace)
 		if n := len(trace.Points); n > 0 {
-			c.Track.To = math.Max(c.Track.To, trace.Points[n-1].At)
+			c.Track.To = max(c.Track.To, trace.Points[n-1].At)
 		}
 		c.Traces = append(c.Traces, trace)
 	}
 	return c
 }
 
-// Charts yields one for each route and aspect, with the signals ahead showing the least that the aspect promises.
-func (r *Report) Charts() iter.Seq[Chart] {
-	return func(yield func(Chart) bool) {
-		for _, t := range r.drawn {
-			if !yield(r.line.chart(t)) {
+// A Series is the charts of one route, which are made as they are asked for.
+// There is one for each aspect, with the signals ahead showing the least that it promises.
+type Series struct {
+	Name   string
+	Charts iter.Seq[Chart]
+}
+
+func (l *line) series(courses []*course) Series {
+	return Series{courses[0].name, func(yield func(Chart) bool) {
+		for _, c := range courses {
+			if !yield(l.chart(trial{course: c})) {
 				return
 			}
 		}
-	}
+	}}
 }
 
 // Chart returns the run that showed a finding, or nil if that was over a group alone.

@@ -168,6 +168,17 @@ func (c *course) variant(format string, args ...any) *course {
 	return &v
 }
 
+// startBefore lets the train start in rear of the course and of all its groups, and with a run-up if it has an authority.
+func (c *course) startBefore() {
+	if c.given != nil {
+		c.start = -200
+	}
+	for _, g := range c.groups {
+		from, _ := g.span()
+		c.start = min(c.start, from-1)
+	}
+}
+
 func (c *course) sort() {
 	slices.SortStableFunc(c.groups, func(a, b placed) int { return cmp.Compare(a.at, b.at) })
 	slices.SortStableFunc(c.posts, func(a, b post) int { return cmp.Compare(a.at, b.at) })

@@ -165,10 +165,12 @@ func (d *Drive) Run(ctx context.Context, progress func()) (*Report, error) {
 	if err := workers.Wait(); err != nil {
 		return nil, err
 	}
-	r := &Report{File: l.site.File, Name: l.site.Name, Routes: append([]Route{}, l.routes...), Assumed: []string{}, Trains: l.trains, line: l}
+	r := &Report{File: l.site.File, Site: l.site, Routes: append([]Route{}, l.routes...), Assumed: []string{}, Trains: l.trains, line: l}
 	var all findings
 	for _, t := range testers {
-		r.Runs, r.drawn = r.Runs+t.runs, append(r.drawn, t.drawn...)
+		if r.Runs += t.runs; t.drawn != nil {
+			r.Drawn = append(r.Drawn, l.series(t.drawn))
+		}
 		for i, route := range t.routes {
 			if !slices.Contains(t.routes[:i], route) {
 				r.Routes = append(r.Routes, route)

@@ -29,10 +29,10 @@ const maxStages = 8
 
 // plannedJobs returns one for each route of our own signals, and each approach with a group that none of them passes.
 func (l *line) plannedJobs() (jobs []job) {
-	passed := map[*site.PlanGroup]bool{}
+	passed := map[string]bool{}
 	add := func(r *site.Route) {
 		for _, g := range l.network.Groups(r.Legs) {
-			passed[g.PlanGroup] = passed[g.PlanGroup] || l.network.Target(g.PlanGroup) == l.network.Signal(r.To.Name)
+			passed[g.Name] = passed[g.Name] || l.network.Target(g.PlanGroup) == l.network.Signal(r.To.Name)
 		}
 		jobs = append(jobs, job{cmp.Or(r.From.Name, r.To.Name), func(t *tester) { t.route(r) }})
 	}
@@ -55,7 +55,7 @@ func (l *line) plannedJobs() (jobs []job) {
 		return cmp.Compare(track.Path(b.Legs).Length(), track.Path(a.Legs).Length())
 	})
 	for _, r := range approaches {
-		if !passed[site.Find(l.site.Plan.Groups, r.Name)] {
+		if !passed[r.Name] {
 			add(r)
 		}
 	}
@@ -222,13 +222,14 @@ func (l *line) lay(stages []stage, s state, halts bool) *course {
 		what := fmt.Sprintf("line %d allows %d km/h", t.Line, t.Speed)
 		c.limits = append(c.limits, limit{t.From.Metres(), t.To.Metres(), float64(t.Speed) * braking.Kmh, true, t.When, what})
 	}
-	l.placeGroups(c)
+	minor := l.placeGroups(c)
 	l.limitByAspects(c, stages)
-	c.start, _ = c.groups[0].span()
-	if c.start--; stages[0].From.Name == "" {
-		c.start = min(c.start, 0)
+	if stages[0].From.Name == "" {
 		c.given = l.authorityTo(&c.posts[0])
 	}
+	c.startBefore()
+	c.posts = append(c.posts, minor...)
+	c.sort()
 	return c
 }
 
@@ -251,8 +252,9 @@ func (l *line) limitByAspects(c *course, stages []stage) {
 	}
 }
 
-// placeGroups adds those of the path. A signal that has no aspect yet shows its most restrictive.
-func (l *line) placeGroups(c *course) {
+// placeGroups adds those of the path, and returns the distant and shunting signals at which some lie.
+// A signal that has no aspect yet shows its most restrictive.
+func (l *line) placeGroups(c *course) (minor []post) {
 	for _, p := range l.network.Groups(c.path) {
 		way := etcs.Reverse
 		if p.Nominal {
@@ -275,20 +277,16 @@ func (l *line) placeGroups(c *course) {
 			c.state = c.state.with(p.Signal.Name, stop)
 		}
 		c.groups = append(c.groups, g)
+		if s := l.network.Signal(g.signal); s != nil && !s.EndsRoutes() && g.own != nil {
+			minor = append(minor, newPost(s, min(g.at+(s.Km-p.Km).Abs().Metres(), last.at-1), l.stopAspect(s.Name)))
+		}
 	}
+	return minor
 }
 
 // withDistants returns a course for each aspect that the distants of its first route may truthfully show, one distant at a time.
 func (l *line) withDistants(c *course) []*course {
-	main := *c.post(c.next)
-	for _, g := range c.groups {
-		if s := l.network.Signal(g.signal); s != nil && !s.EndsRoutes() && g.own != nil {
-			at := g.at + math.Abs((s.Km - site.Find(l.site.Plan.Groups, g.name).Km).Metres())
-			c.posts = append(c.posts, newPost(s, min(at, c.last().at-1), l.stopAspect(s.Name)))
-			c.sort()
-		}
-	}
-	courses := []*course{c}
+	main, courses := c.post(c.next), []*course{c}
 	shown, proceeds := main.plan.Meanings[main.aspect]
 	if !proceeds || shown.Speed == site.Halt || shown.OnSight {
 		return courses

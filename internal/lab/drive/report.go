@@ -10,16 +10,17 @@ import (
 
 // A Report is what the runs have shown.
 type Report struct {
-	File     string    `json:"file"`
-	Name     string    `json:"-"`
-	Runs     int       `json:"runs"`
-	Trains   []Train   `json:"trains"`
-	Routes   []Route   `json:"routes"`
-	Assumed  []string  `json:"assumed"`
-	Findings []Finding `json:"findings"`
+	File     string     `json:"file"`
+	Site     *site.Site `json:"-"`
+	Runs     int        `json:"runs"`
+	Trains   []Train    `json:"trains"`
+	Routes   []Route    `json:"routes"`
+	Assumed  []string   `json:"assumed"`
+	Findings []Finding  `json:"findings"`
 
-	line  *line
-	drawn []trial
+	Drawn []Series `json:"-"`
+
+	line *line
 }
 
 // A Route leads from one signal to the next.

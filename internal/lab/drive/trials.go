@@ -17,7 +17,7 @@ type tester struct {
 	runs   int
 	routes []Route
 	found  findings
-	drawn  []trial // without a train
+	drawn  []*course
 }
 
 // tryAll runs each train over the courses of one route and aspect. The first, and the first on which the next signal is clear, get every fault.
@@ -30,7 +30,7 @@ func (t *tester) tryAll(courses []*course) {
 			trials = append(trials, t.variations(c)...)
 		}
 		if i == 0 {
-			t.drawn = append(t.drawn, trials[0])
+			t.drawn = append(t.drawn, c)
 		}
 		for _, trial := range trials {
 			for k := range t.trains {

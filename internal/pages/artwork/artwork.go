@@ -1,5 +1,5 @@
 // Package artwork is what leu's pages have in common: the style sheet, and
-// drawings of a signal as inline SVG. It bears a signal with mistakes.
+// drawings of a signal and of a train's run as inline SVG. It bears a signal with mistakes.
 //
 // A live page animates a drawing by setting classes. A lamp is
 // .lamp[data-chamber=INDEX], with one of off, on, flash and faulty. An aspect

@@ -34,9 +34,9 @@ func Colour(c *site.Chamber) string {
 func Head(s *site.Signal, cells logic.Pattern) template.HTML {
 	const pitch, margin, housing = 44.0, 8.0, 56.0
 	var c canvas
-	height, width := 2*margin+pitch*float64(len(s.Chambers)), housing
+	height, width := 2*margin+pitch*float64(len(s.Lamps())), housing
 	c.draw(`<rect class="housing" width="%g" height="%g" rx="%g"/>`, housing, height, housing/2)
-	for i := range s.Chambers {
+	for i := range s.Lamps() {
 		chamber, state, y := &s.Chambers[i], logic.Off, margin+pitch*(float64(i)+0.5)
 		if i < len(cells) {
 			state = cells[i].State

@@ -13,6 +13,8 @@
  * @property {string} [channel]
  * @property {number} [value]
  * @property {boolean} [clear]
+ * @property {string} [train]
+ * @property {boolean} [careless]
  * @typedef {{shows: number, night: boolean, positions?: string[], faults?: Order[]}} TwinFrame
  */
 
@@ -64,6 +66,9 @@ class Controls {
     this.root.querySelector("#disconnect")?.addEventListener("click", () => this.order({ disconnect: true }));
     this.inputs = [...this.root.querySelectorAll(".input")].map((input) => [...input.querySelectorAll("button")]);
     for (const button of this.inputs.flat()) button.addEventListener("click", () => this.order({ input: button.name, position: button.value }));
+    for (const button of this.root.querySelectorAll("[data-train]")) {
+      button.addEventListener("click", () => this.order({ train: button.getAttribute("data-train") ?? "", careless: need("#careless", HTMLInputElement).checked }));
+    }
     if (this.root.querySelector("#inject")) this.offerFaults();
   }
 

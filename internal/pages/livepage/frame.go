@@ -25,6 +25,7 @@ type frame struct {
 	Signal  signalFrame      `json:"signal"`
 	Balises []baliseFrame    `json:"balises"`
 	Twin    *twinFrame       `json:"twin,omitempty"`
+	Train   *trainFrame      `json:"train,omitempty"`
 
 	Traces    []timeline.Trace `json:"traces,omitempty"`
 	NextStep  int64            `json:"nextStep"`
@@ -77,7 +78,7 @@ func (p *Page) frame(r *http.Request) frame {
 	f.Traces, f.NextStep = p.History.since(step, v.Config, v.layout.Signals[v.signal].Columns())
 	f.addEvents(v, max(1, event))
 	if p.twin != nil {
-		f.Twin = p.twin.frame(v.signal)
+		f.Twin, f.Train = p.twin.frame(v.signal), p.runTrain(v, f.Balises)
 	}
 	return f
 }

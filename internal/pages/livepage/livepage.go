@@ -12,8 +12,10 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"time"
 
 	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/lab/drive"
 	"github.com/leu/leu/internal/lineside/monitor"
 	"github.com/leu/leu/internal/lineside/service"
 	"github.com/leu/leu/internal/pages/timeline"
@@ -31,6 +33,9 @@ type Page struct {
 	Journal, Faults string // the service's directories, if it has them
 
 	twin *twin // nil unless it is the service's source
+
+	train   *drive.Live // likewise, and if no group gives an authority; it needs the drawing lock
+	trainAt time.Duration
 
 	// Each is held while an answer is made, but not while it is sent. So however
 	// many pages are open, they leave a processor to the encoder.

@@ -16,6 +16,7 @@ import (
 var pageTemplate = template.Must(template.New("page.html").Funcs(template.FuncMap{
 	"head":      func(s *site.Signal) template.HTML { return artwork.Head(s, nil) },
 	"automaton": artwork.Automaton,
+	"key":       artwork.RunKey,
 	"percent":   func(s timeline.Series, x float64) float64 { return 100 * share(s, x) },
 	"width": func(s timeline.Series, w timeline.Window) float64 {
 		return max(1, 100*(share(s, w.Max)-share(s, w.Min)))
@@ -42,6 +43,7 @@ type controls struct {
 	Faults   []emulator.KindInfo
 	Channels []string
 	Night    bool // the signal can be dimmed
+	Train    bool
 }
 
 // A setup is what the script is given.
@@ -81,6 +83,7 @@ func (p *Page) draw(r *http.Request) ([]byte, error) {
 	}
 	if p.twin != nil {
 		d.Controls = newControls(at, s.Signal)
+		d.Controls.Train = p.train != nil
 	}
 	var page bytes.Buffer
 	err := pageTemplate.Execute(&page, d)
@@ -114,7 +117,7 @@ func newControls(at *site.Site, s *site.Signal) *controls {
 		c.Channels = append(c.Channels, site.Names(in.Contact.Channels())...)
 	}
 	c.Faults = slices.DeleteFunc(emulator.Kinds(), func(k emulator.KindInfo) bool {
-		return len(c.Channels) == 0 || len(s.Chambers) == 0 && k.Place != emulator.AtChannel
+		return len(c.Channels) == 0 || len(s.Chambers) == 0 && (k.Place == emulator.AtChamber || k.Place == emulator.AtSignal)
 	})
 	return c
 }

@@ -6,6 +6,7 @@
  * @typedef {State & {lit: boolean, note: string, gauges: {text: string, share: number}[]}} ChamberFrame
  * @typedef {State & {words: string, packets?: string[], hash: string, reason: string, silent: boolean}} BaliseFrame
  * @typedef {{aspect: string, proved: boolean, reason: string, commanded: string, possible?: string[], last: string, barred: boolean, chambers: ChamberFrame[]}} SignalFrame
+ * @typedef {State & {speed: string, says: string, drawing: string}} TrainFrame
  * @typedef {object} Frame
  * @property {string} edition
  * @property {number} t
@@ -16,6 +17,7 @@
  * @property {SignalFrame} signal
  * @property {BaliseFrame[]} balises
  * @property {TwinFrame} [twin]
+ * @property {TrainFrame} [train]
  * @property {PackedTrace[]} [traces]
  * @property {number} nextStep
  * @property {Entry[]} [events]
@@ -125,6 +127,14 @@ function showBalises(balises) {
   }
 }
 
+/** @param {TrainFrame} [train] */
+function showTrain(train) {
+  label(document.querySelector("#cab .badge"), train);
+  say(document.querySelector("#cab b"), train?.speed ?? "");
+  say(document.querySelector("#cab > :last-child"), train?.says ?? "");
+  if (train) need("#train .scroll", HTMLElement).innerHTML = train.drawing; // in which the server has escaped every name
+}
+
 /**
  * A line of the events or of the journal.
  * @param {string} time
@@ -205,6 +215,7 @@ class LivePage {
     showChambers(frame?.signal.chambers);
     showAspect(this.setup, frame);
     showBalises(frame?.balises);
+    showTrain(frame?.train);
     this.controls?.show(frame);
     say(document.querySelector("#clock"), frame ? `${frame.t.toFixed(1)} s` : "");
     if (frame) {

@@ -15,6 +15,7 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/lab/drive"
 	"github.com/leu/leu/internal/lab/scenario"
 	"github.com/leu/leu/internal/lineside/recorder"
 	"github.com/leu/leu/internal/lineside/service"
@@ -53,6 +54,9 @@ type order struct {
 	Channel string        `json:"channel,omitempty"`
 	Value   float64       `json:"value,omitempty"`
 	Clear   bool          `json:"clear,omitempty"`
+
+	Train    string `json:"train,omitempty"` // to be sent towards the signal
+	Careless bool   `json:"careless,omitempty"`
 }
 
 type twinFrame struct {
@@ -60,6 +64,22 @@ type twinFrame struct {
 	Night     bool     `json:"night"`
 	Positions []string `json:"positions,omitempty"`
 	Faults    []order  `json:"faults,omitempty"`
+}
+
+// state returns what each signal shows, and where each input stands.
+func (t *twin) state() map[string]string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	state := map[string]string{}
+	for i, s := range t.site.Signals {
+		if aspect := t.shows[i].Aspect; aspect >= 0 {
+			state[s.Name] = s.Aspects[aspect].Name
+		}
+	}
+	for i, in := range t.site.Inputs {
+		state[in.Name] = t.positions[i]
+	}
+	return state
 }
 
 func newTwin(config *configs.Config) (*twin, error) {
@@ -97,7 +117,7 @@ func NewDemo(config *configs.Config, version string) (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Page{History: &History{}, twin: twin}
+	p := &Page{History: &History{}, twin: twin, train: drive.NewLive(config)}
 	opts := service.Options{Config: config, Version: version, Observe: p.History.Observe, Renew: twin.instruct}
 	if len(config.Inputs()) > 0 {
 		opts.Source = service.Source{Name: "the emulator", Unhurried: true, Open: func() (adc.Source, error) { return service.RealTime(twin), nil }}
@@ -136,7 +156,9 @@ func (p *Page) serveOrder(w http.ResponseWriter, r *http.Request) {
 	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxOrderBytes))
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(&o)
-	if err == nil {
+	if err == nil && o.Train != "" {
+		err = p.sendTrain(o)
+	} else if err == nil {
 		err = p.twin.obey(o)
 	}
 	if err == nil {
