@@ -17,13 +17,6 @@ const (
 	maxTelegrams = 1024
 )
 
-// Message counters of telegrams that give none. An aspect's is its place among
-// the signal's aspects, from 1, so that all balises of a group agree on it.
-const (
-	fallbackCounter = 0
-	defaultCounter  = 252
-)
-
 // withTemplate adds the keys for what telegrams have in common.
 func withTemplate(keys ...string) []string { return slices.Concat(keys, etcs.TemplateKeys) }
 
@@ -71,8 +64,8 @@ func (g *groupReader) readBalise(n yamlfile.Node) site.Balise {
 		r.aspects = g.signals[i].Aspects
 	}
 	b.Telegrams = readList(needItems(m, "telegrams"), maxTelegrams, r.readChoice)
-	b.Fallback = r.readLone(m.Need("fallback"), fallbackCounter)
-	b.Default = r.readLone(m.Get("default"), defaultCounter)
+	b.Fallback = r.readLone(m.Need("fallback"), site.FallbackCounter)
+	b.Default = r.readLone(m.Get("default"), site.DefaultCounter)
 	return b
 }
 
@@ -92,8 +85,8 @@ func (r *telegramReader) readChoice(n yamlfile.Node) site.Choice {
 		c.Name = c.Aspect.Name
 	}
 	counter := r.routes.counter(r.aspects, c)
-	if counter >= defaultCounter && m.Get("packets").Present() && !m.Get("M_MCOUNT").Present() {
-		m.Fail(fmt.Sprintf("only the first %d telegrams of a group get a message counter by themselves", defaultCounter-1), "give this one M_MCOUNT")
+	if counter >= site.DefaultCounter && m.Get("packets").Present() && !m.Get("M_MCOUNT").Present() {
+		m.Fail(fmt.Sprintf("only the first %d telegrams of a group get a message counter by themselves", site.DefaultCounter-1), "give this one M_MCOUNT")
 		return c
 	}
 	c.Telegram = r.read(m, counter)

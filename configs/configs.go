@@ -10,6 +10,7 @@ import (
 
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/check"
+	"github.com/leu/leu/internal/site/derive"
 	"github.com/leu/leu/internal/site/track"
 	"github.com/leu/leu/internal/text/yamlfile"
 )
@@ -77,7 +78,9 @@ func examine(file *yamlfile.File, rules func(*site.Site) []Finding) *Config {
 		findings = append(findings, Finding{Severity: site.Error, Rule: "format", Line: m.Line, Message: m.Message, Remedy: m.Remedy})
 	}
 	if s.Plan != nil && findings == nil {
-		findings = track.Survey(s)
+		if findings = track.Survey(s); s.Plan.Sound {
+			findings = derive.Groups(s)
+		}
 	}
 	findings = append(findings, rules(s)...)
 	slices.SortStableFunc(findings, func(a, b Finding) int { return a.Line - b.Line })
@@ -92,7 +95,7 @@ const (
 	maxChannels  = 20_000
 	maxLampTypes = 1000
 	maxLitStates = 16
-	maxSignals   = 1000
+	maxSignals   = 4000
 	maxFlashes   = 8
 	maxAspects   = 256
 	maxPatterns  = 16

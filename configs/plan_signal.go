@@ -177,6 +177,9 @@ func (r *planReader) readDerived(m yamlfile.Map, g *site.PlanGroup) {
 	g.Country, g.Number = readWhole(m.Get("nid_c"), 0, maxCountry, r.country), readWhole(m.Need("nid_bg"), 0, maxNumber, 0)
 	g.Balises = readWhole(m.Get("balises"), 1, maxBalises, 2)
 	g.Linked = !m.Get("linked").Present() || m.Get("linked").Bool()
+	if !g.Linked && g.Signal.Name != "" {
+		m.Get("linked").Fail("group "+g.Name+" is switched, and unlinked it could not announce other groups", "remove linked")
+	}
 	g.PreSignal = m.Get("switching").OneOf("pre-signal", "post-signal") == "pre-signal"
 	g.ReadBack, g.NationalValues = readRef(m.Get("read_back")), m.Get("national_values").Bool()
 }

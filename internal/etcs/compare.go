@@ -162,8 +162,8 @@ func (c *comparison) authority() {
 	}
 }
 
-// changes returns the places, from 0 and before an end, at which any of some profiles changes.
-func changes(end Distance, profiles ...[]Stretch) []Distance {
+// Changes returns the places, from 0 and before an end, at which any of some profiles changes.
+func Changes(end Distance, profiles ...[]Stretch) []Distance {
 	places := []Distance{0}
 	for _, s := range slices.Concat(profiles...) {
 		places = append(places, s.From, s.To)
@@ -193,7 +193,7 @@ func (c *comparison) speeds() {
 		maps.Copy(categories, s.categories)
 	}
 	for _, category := range slices.Sorted(maps.Keys(categories)) {
-		for _, at := range changes(end, a.Profile, a.Restrictions, limit.Profile, limit.Restrictions) {
+		for _, at := range Changes(end, a.Profile, a.Restrictions, limit.Profile, limit.Restrictions) {
 			if at >= c.shared() && a.Profile != nil && at >= a.Profile[len(a.Profile)-1].To {
 				break
 			}
@@ -267,7 +267,7 @@ func (a Authority) GradientAt(at Distance) (int, bool) {
 }
 
 func (c *comparison) modes() {
-	for _, at := range changes(c.shared(), c.own.Modes, c.limit.Modes) {
+	for _, at := range Changes(c.shared(), c.own.Modes, c.limit.Modes) {
 		switch own, limit := c.own.ModeAt(at), c.limit.ModeAt(at); {
 		case own == limit:
 		case limit != "":
@@ -297,10 +297,18 @@ func (c *comparison) end() {
 	if a.EndSpeed > 0 || a.Distance > limit.Distance {
 		return
 	}
-	c.beyond(a, limit)
-	if len(c.found) == 0 && (a.Overlap != nil || limit.Overlap != nil) && slices.ContainsFunc(limit.timers, func(t timer) bool { return t.name == "overlap" }) {
-		a.Overlap, limit.Overlap = nil, nil
-		c.beyond(a, limit)
+	before := len(c.found)
+	if c.beyond(a, limit); len(c.found) > before || limit.Overlap == nil || limit.Overlap.Seconds == 0 {
+		return
+	}
+	timed := *limit.Overlap
+	limit.Overlap = nil
+	if own := a.Overlap; own != nil && own.Seconds > 0 && own.Seconds <= timed.Seconds && a.Distance-own.Start <= limit.Distance-timed.Start {
+		a.Overlap = nil
+	}
+	if c.beyond(a, limit); len(c.found) > before && a.Overlap != nil {
+		c.found = c.found[:before]
+		c.add(InTimer, "no overlap timer of %d s or less", timed.Seconds)
 	}
 }
 
@@ -325,7 +333,7 @@ func (c *comparison) gradients() {
 	if c.own.EndSpeed > 0 {
 		end = endless
 	}
-	for _, at := range changes(end, c.own.Gradients, c.limit.Gradients) {
+	for _, at := range Changes(end, c.own.Gradients, c.limit.Gradients) {
 		own, given := c.own.GradientAt(at)
 		if limit, known := c.limit.GradientAt(at); given && known && own > limit {
 			c.add(InGradient, "a gradient of %+d per mille instead of %+d at %s", own, limit, at)
@@ -335,13 +343,9 @@ func (c *comparison) gradients() {
 }
 
 func (c *comparison) timers() {
-	reach, _ := c.own.Supervised()
 	for _, t := range c.limit.timers {
 		matters := c.own.Distance > t.from || t.name != "section" && c.own.Distance == t.from
-		switch t.name {
-		case "overlap":
-			matters = c.own.Overlap != nil && reach > t.from+cmp.Or(c.limit.Danger, &Beyond{}).Distance
-		case "end speed":
+		if t.name == "end speed" {
 			matters = c.own.EndSpeed > 0
 		}
 		if matters && !slices.ContainsFunc(c.own.timers, func(own timer) bool { return own.name == t.name && own.from <= t.from && own.seconds <= t.seconds }) {

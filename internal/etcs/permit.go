@@ -82,6 +82,8 @@ type Authority struct {
 type Beyond struct {
 	Distance Distance // from the end of authority
 	Release  Release
+	Seconds  int      // for which an overlap holds; 0 is for ever
+	Start    Distance // in rear of the end of authority, where that time begins
 }
 
 // A Release is a release speed in km/h, or one of two that are no number.
@@ -120,6 +122,12 @@ const (
 )
 
 func (r Reaction) String() string { return reactions[r] }
+
+// ParseReaction is the reverse of [Reaction.String].
+func ParseReaction(name string) (Reaction, bool) {
+	i := slices.Index(reactions, name)
+	return Reaction(max(i, 0)), i >= 0
+}
 
 // A Stretch is a part of a profile. The last one may have no end.
 type Stretch struct {
@@ -233,7 +241,6 @@ func (a *Authority) takeAuthority(f Fields) {
 	time("section", f.Get("T_SECTIONTIMER"))
 	a.Distance += f.Get("L_ENDSECTION").Distance()
 	time("end section", f.Get("T_ENDTIMER"))
-	time("overlap", f.Get("T_OL"))
 	if a.EndSpeed > 0 {
 		time("end speed", f.Get("T_EMA"))
 	}
@@ -241,9 +248,12 @@ func (a *Authority) takeAuthority(f Fields) {
 		if !distance.Present() {
 			return nil
 		}
-		return &Beyond{distance.Distance(), Release(release.Speed())}
+		return &Beyond{Distance: distance.Distance(), Release: Release(release.Speed())}
 	}
 	a.Danger, a.Overlap = beyond(f.Get("D_DP"), f.Get("V_RELEASEDP")), beyond(f.Get("D_OL"), f.Get("V_RELEASEOL"))
+	if t := f.Get("T_OL"); t.Present() && !t.Special() {
+		a.Overlap.Seconds, a.Overlap.Start = max(1, int(t.Value)), f.Get("D_STARTOL").Distance()
+	}
 }
 
 // stretches reads a profile up to its end mark.

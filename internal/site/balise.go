@@ -14,6 +14,13 @@ type Group struct {
 	Balises   []Balise
 }
 
+// Message counters of telegrams that give none. An aspect's is its place among
+// the signal's aspects, from 1, so that all balises of a group agree on it.
+const (
+	FallbackCounter = 0
+	DefaultCounter  = 252
+)
+
 // A Balise is switched by the encoder, or has a fixed telegram.
 type Balise struct {
 	ID

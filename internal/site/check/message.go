@@ -17,9 +17,9 @@ import (
 type message struct {
 	name    string
 	line    int
-	choice  site.Choice    // with the conditions of all its telegrams
+	choice  site.Choice // with the conditions of all its telegrams
 	permits etcs.Permits
-	partial bool           // a telegram of it is missing or unreadable
+	partial bool // a telegram of it is missing or unreadable
 }
 
 // A switching is all that one signal makes one group say.

@@ -111,8 +111,8 @@ func (p Pattern) On(s *site.Signal, line int) site.Pattern {
 
 // MeaningOf returns what one of a signal's aspects means, if its rule book or its marks tell.
 func MeaningOf(s *site.Signal, a *site.Aspect) (site.Meaning, bool) {
-	stop := site.Meaning{Speed: site.Halt, Next: site.Halt, Sections: 1, Dark: a.Dark}
-	if a.Restricts() || a.Dark {
+	stop := site.Meaning{Speed: site.Halt, Next: site.Halt, Sections: 1, Dark: a.Dark && !a.Interim}
+	if a.Restricts() || stop.Dark {
 		return stop, true
 	}
 	book := Find(s.RuleBook.Name)

@@ -1,0 +1,168 @@
+package derive
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/site/track"
+)
+
+// The longest authority, with what lies beyond it, that steps of 1 m can give.
+const farthest = 32_766 * site.Metre
+
+// A journey is routes, one after the other, that may be set for a train.
+type journey struct {
+	routes []*site.Route
+	speeds []int // that the signal at the start of each allows; site.LineSpeed for any
+	onward int   // the speed at which the last signal may be passed; site.Halt if it may show stop
+}
+
+func (j journey) then(r *site.Route, speed int) journey {
+	return journey{routes: append(slices.Clip(j.routes), r), speeds: append(slices.Clip(j.speeds), speed), onward: site.Halt}
+}
+
+func (j journey) path() (p track.Path) {
+	for _, r := range j.routes {
+		p = append(p, r.Legs...)
+	}
+	return p
+}
+
+// lower returns the lower of two speeds that an aspect means.
+func lower(a, b int) int { return min(cmp.Or(a, b), cmp.Or(b, a)) }
+
+// A state is what is known of some signals and inputs: the values that each may have. Any other may have any.
+type state map[string][]string
+
+// An outlook is what a group can know of the track ahead, in one state.
+type outlook struct {
+	*line
+	known state
+	open  *site.Condition // the first that the state left undecided, and which was therefore taken to hold
+}
+
+// may reports whether some conditions can all hold.
+func (o *outlook) may(conditions []site.Condition) bool {
+	var open *site.Condition
+	for i, c := range conditions {
+		values, met := o.values(o.known, c.Of.Name), 0
+		for _, value := range values {
+			if site.Index(c.Is, value) >= 0 {
+				met++
+			}
+		}
+		if met == 0 {
+			return false
+		}
+		if met < len(values) {
+			open = cmp.Or(open, &conditions[i])
+		}
+	}
+	o.open = cmp.Or(o.open, open)
+	return true
+}
+
+// journeys returns all that may be set while a signal shows an aspect. Those of a distant signal start at its main signal.
+func (o *outlook) journeys(s *site.PlanSignal, aspect string) (all []journey) {
+	meaning := s.Meanings[aspect]
+	if s.Role == site.DistantSignal {
+		if meaning.Next == site.Halt {
+			return nil
+		}
+		return o.promised(journey{}, o.Signal(s.Announces.Name), meaning.Next)
+	}
+	for _, r := range o.RoutesFrom(s.Name) {
+		if slices.Contains(o.aspects[r], aspect) && o.may(r.When) {
+			all = append(all, o.extend(journey{}.then(r, meaning.Speed), meaning)...)
+		}
+	}
+	return all
+}
+
+// extend carries a journey on as far as an aspect promises: over its sections, and over one more if it announces a speed.
+func (o *outlook) extend(j journey, meaning site.Meaning) (all []journey) {
+	speed := anySpeed
+	switch sections := len(j.routes); {
+	case meaning.OnSight || sections > meaning.Sections || sections == meaning.Sections && meaning.Next == site.Halt:
+		return []journey{j}
+	case sections == meaning.Sections:
+		speed = meaning.Next
+	}
+	next := o.Signal(j.routes[len(j.routes)-1].To.Name)
+	if next.Role == site.MainSignal && next.Meanings == nil && speed != anySpeed {
+		j.onward = speed // the plan ends here
+		return []journey{j}
+	}
+	for _, longer := range o.promised(j, next, speed) {
+		if longer.path().Length()+2*lookAhead > farthest {
+			return []journey{j}
+		}
+		if all = append(all, o.extend(longer, meaning)...); len(all) > maxJourneys {
+			return []journey{j}
+		}
+	}
+	if all == nil {
+		return []journey{j}
+	}
+	return all
+}
+
+// An authority ends sooner rather than be safe for more journeys than this.
+const maxJourneys = 500
+
+// anySpeed is the promise that a signal shows a proceed aspect, and no more.
+const anySpeed = 1
+
+// promised returns a journey with each route that may be set at a signal of which a speed has been announced.
+// It returns none if that could be a route which the plan lacks.
+func (o *outlook) promised(j journey, s *site.PlanSignal, speed int) (all []journey) {
+	// An aspect that allows all that the track does need not be announced.
+	least := lower(speed, o.speedAt(s))
+	var proceeds, fast []string
+	for _, aspect := range o.values(o.known, s.Name) {
+		if m := s.Meanings[aspect]; m.Speed != site.Halt && !m.OnSight && !o.interim(s.Name, aspect) {
+			if proceeds = append(proceeds, aspect); lower(m.Speed, least) == least {
+				fast = append(fast, aspect)
+			}
+		}
+	}
+	if fast == nil {
+		fast = proceeds
+	}
+	routes := o.RoutesFrom(s.Name)
+	for _, aspect := range fast {
+		if !slices.ContainsFunc(routes, func(r *site.Route) bool { return slices.Contains(o.aspects[r], aspect) }) {
+			return nil
+		}
+	}
+	for _, r := range routes {
+		allowed, shown := speed, false
+		if speed == anySpeed {
+			allowed = site.LineSpeed
+		}
+		for _, aspect := range o.aspects[r] {
+			if slices.Contains(fast, aspect) {
+				allowed, shown = lower(allowed, s.Meanings[aspect].Speed), true
+			}
+		}
+		if shown && o.may(r.When) {
+			all = append(all, j.then(r, allowed))
+		}
+	}
+	return all
+}
+
+// speedAt returns the most at which a train passes a signal.
+func (l *line) speedAt(s *site.PlanSignal) int {
+	speed := site.LineSpeed
+	ways, _ := l.Onward(s.Place.Reversed(), site.Metre)
+	for _, w := range ways {
+		for _, limit := range l.Limits(w.Reversed()) {
+			if limit.When == nil {
+				speed = lower(speed, limit.Speed)
+			}
+		}
+	}
+	return speed
+}
