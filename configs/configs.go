@@ -102,7 +102,7 @@ const (
 )
 
 func readSite(root yamlfile.Node) *site.Site {
-	m := root.Map(withTemplate("format", "name", "channels", "lamp_types", "inputs", "signals", "balise_groups", "encoder", "plan")...)
+	m := root.Map(withTemplate("format", "name", "channels", "full_scale", "lamp_types", "inputs", "signals", "balise_groups", "encoder", "plan")...)
 	m.NeedFormat(format)
 	s := &site.Site{
 		Name:      m.Get("name").Name(),
@@ -112,6 +112,7 @@ func readSite(root yamlfile.Node) *site.Site {
 		Signals:   readList(needItems(m, "signals"), maxSignals, readSignal),
 		Encoder:   readEncoder(m.Get("encoder")),
 	}
+	addImpliedChannels(s, m)
 	s.Groups = readGroups(m, s.Signals)
 	s.Plan = readPlan(m.Get("plan"), s)
 	return s

@@ -13,7 +13,7 @@ import (
 )
 
 func readSignal(n yamlfile.Node) site.Signal {
-	m := n.Map("name", "drive", "timing", "flash", "transitions", "start", "chambers", "relays", "aspects", "rule_book", "line_speed_kmh", "connection")
+	m := n.Map("name", "drive", "timing", "flash", "transitions", "start", "chambers", "lamps", "relays", "aspects", "rule_book", "line_speed_kmh", "connection")
 	timing := m.Get("timing").Map("disturbance_ms", "changeover_ms", "recovery_ms")
 	s := site.Signal{
 		ID:    readID(m),

@@ -25,6 +25,9 @@ func readDrive(n yamlfile.Node) site.Drive {
 }
 
 func readChambers(signal yamlfile.Map) []site.Chamber {
+	if signal.Get("lamps").Present() {
+		return readLamps(signal)
+	}
 	if readDrive(signal.Get("drive")) != site.ByCommand {
 		return readList(needItems(signal, "chambers"), logic.MaxChambers, readChamber)
 	}

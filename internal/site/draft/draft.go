@@ -32,7 +32,6 @@ func FromBook(book *rulebook.Book, signal string, aspects []string) (*Draft, err
 		aspects = book.AspectNames()
 	}
 	d := &Draft{Title: book.Title, Signal: site.Signal{ID: site.ID{Name: signal}}}
-	lit := map[string]bool{}
 	// The stop aspect comes first, whether or not it was asked for.
 	for _, name := range append([]string{book.Aspects[0].Name}, aspects...) {
 		a, wrong := book.Aspect(strings.TrimSpace(name))
@@ -42,17 +41,12 @@ func FromBook(book *rulebook.Book, signal string, aspects []string) (*Draft, err
 		if site.Index(d.Signal.Aspects, a.Name) < 0 {
 			d.Signal.Aspects = append(d.Signal.Aspects, site.Aspect{ID: site.ID{Name: a.Name}})
 		}
-		for _, lamp := range a.Steady {
-			lit[lamp] = true
-		}
-		for lamp := range a.Flashing {
-			lit[lamp] = true
-		}
 	}
-	for _, c := range book.Chambers {
-		if lit[c.Name] {
-			d.Signal.Chambers = append(d.Signal.Chambers, site.Chamber{ID: site.ID{Name: c.Name}})
-		}
+	for _, name := range book.Interims(site.Names(d.Signal.Aspects)) {
+		d.Signal.Aspects = append(d.Signal.Aspects, site.Aspect{ID: site.ID{Name: name}})
+	}
+	for _, lamp := range book.Lamps(site.Names(d.Signal.Aspects)) {
+		d.Signal.Chambers = append(d.Signal.Chambers, site.Chamber{ID: site.ID{Name: lamp}})
 	}
 	d.Follow(book)
 	return d, nil

@@ -102,7 +102,7 @@ func (a *Aspect) sameRouteIndicators(other *Aspect) bool {
 
 // leadsTo reports whether other may follow a, without a stop between.
 func (a *Aspect) leadsTo(other *Aspect) bool {
-	return a.Name != other.Name && !other.Stop && (a.Stop || a.Route != "" && a.Route == other.Route && a.sameRouteIndicators(other))
+	return a.Name != other.Name && !other.Stop && !other.Interim && (a.Stop || a.Route != "" && a.Route == other.Route && a.sameRouteIndicators(other))
 }
 
 // covers reports whether the indicators of other tell of the same route as those of a, and permit no more.

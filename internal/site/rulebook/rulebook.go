@@ -9,6 +9,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -65,6 +66,7 @@ type Aspect struct {
 	Pattern    `yaml:",inline"`
 	Optional   []Pattern // valid too, but believed only where a signal lists them
 	Stop       bool      // or the most restrictive, if the book is not for main signals
+	Interim    bool      // it is never shown, only degraded to
 	DegradesTo string    `yaml:"degrades_to"`
 	Route      string    // aspects of one route may follow each other
 	Vector     string    // EULYNX, in hex, without trailing FF
@@ -151,6 +153,43 @@ func (b *Book) AspectNames() (names []string) {
 		names = append(names, a.Name)
 	}
 	return names
+}
+
+// Lamps returns the chambers that some aspects light, in the order of the head.
+func (b *Book) Lamps(aspects []string) (lamps []string) {
+	lit := map[string]bool{}
+	for _, name := range aspects {
+		a, _ := b.Aspect(name) // an unknown one lights none
+		for _, lamp := range slices.AppendSeq(slices.Clip(a.Steady), maps.Keys(a.Flashing)) {
+			lit[lamp] = true
+		}
+	}
+	for _, c := range b.Chambers {
+		if lit[c.Name] {
+			lamps = append(lamps, c.Name)
+		}
+	}
+	return lamps
+}
+
+// Interims returns the interim aspects that some aspects need: those in which the degradations of two of them meet.
+func (b *Book) Interims(aspects []string) (needed []string) {
+	from := map[string]map[string]bool{}
+	for _, name := range aspects {
+		shown, _ := b.Aspect(name)
+		for a := b.plain(shown.base); a != nil; a = b.plain(a.DegradesTo) {
+			if from[a.DegradesTo] == nil {
+				from[a.DegradesTo] = map[string]bool{}
+			}
+			from[a.DegradesTo][a.Name] = true
+		}
+	}
+	for _, a := range b.Aspects {
+		if a.Interim && len(from[a.Name]) > 1 && !slices.Contains(aspects, a.Name) {
+			needed = append(needed, a.Name)
+		}
+	}
+	return needed
 }
 
 func (b *Book) plain(name string) *Aspect {

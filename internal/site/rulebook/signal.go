@@ -44,6 +44,9 @@ func (b *Book) complete(s *site.Signal, a *site.Aspect, from *Aspect, listed []A
 	if first := &a.Patterns[0]; len(first.Steady)+len(first.Flashing) == 0 && s.Drive != site.ByCommand {
 		*first = from.On(s, a.Line)
 	}
+	if from.Interim {
+		a.Interim, a.Dark = true, true
+	}
 	if a.Vector == nil {
 		a.Vector = from.vector()
 	}
@@ -62,7 +65,7 @@ func (b *Book) complete(s *site.Signal, a *site.Aspect, from *Aspect, listed []A
 			}
 		}
 		for _, other := range s.Aspects {
-			if other.Dark && from.Stop {
+			if other.Dark && !other.Interim && from.Stop {
 				a.Next = append(a.Next, site.Ref{Name: other.Name, Line: a.Line})
 			}
 		}
