@@ -76,7 +76,7 @@ func TestMistakesOfForm(t *testing.T) {
 		"a transformer passes no direct current": {"name: bulb,", "name: bulb, circuit: {supply_hz: 0, transformer_ratio: 10},"},
 		"limits voltage_v, but its lamp type":    {"name: bulb,", "name: bulb, lit_states: [{name: night, voltage_v: [80, 90]}],"},
 		"positions needs two different names":    {"signals:", "inputs: [{name: p, positions: [left], contact: {reference: p}}]\nsignals:"},
-		"4001 signals are more than the limit":   {"signals:\n", "signals:\n" + strings.Repeat("  - x\n", 1000)},
+		"4001 signals are more than the limit":   {"signals:\n", "signals:\n" + strings.Repeat("  - x\n", 4000)},
 	} {
 		_, err := parseTwoLamps(t, pair...)
 		assert.ErrorContains(t, err, want)
