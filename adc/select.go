@@ -4,15 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 	"time"
 
 	"github.com/leu/leu/internal/text/textscan"
 )
 
 // Select returns the inputs' channels of src, in the inputs' order and units,
-// with gain and offset applied and skew taken out. Channels are matched by name
-// in any case, or by order if src names none. A clipped sample becomes ±Inf. A
+// with gain and offset applied and skew taken out. Channels are matched as
+// [Find] does, or by order if src names none. A clipped sample becomes ±Inf. A
 // digital input is 1 from 0.5 up, after gain and offset, and 0 below.
 func Select(src Source, inputs []Input) (Source, error) {
 	from := src.Format()
@@ -29,6 +28,9 @@ func Select(src Source, inputs []Input) (Source, error) {
 	}
 	for i, in := range inputs {
 		channel := from.Channels[indexes[i]]
+		if channel.Unit, err = unitOf(channel, in.Name); err != nil {
+			return nil, fmt.Errorf("channel %s: %w", in.Name, err)
+		}
 		c, err := newConversion(channel, in)
 		if err == nil && in.Unit != "" {
 			c.delay, err = newDelay((channel.Skew + in.Skew - earliest).Seconds() * from.Rate)
@@ -42,73 +44,6 @@ func Select(src Source, inputs []Input) (Source, error) {
 			Channel{Name: in.Name, Unit: in.Unit, Digital: in.Unit == "", FullScale: in.FullScale})
 	}
 	return s, nil
-}
-
-// match returns the index of each input's channel.
-func match(channels []Channel, inputs []Input) ([]int, error) {
-	if len(inputs) == 0 {
-		return nil, errors.New("no channel is asked for")
-	}
-	var names, missing []string
-	for _, c := range channels {
-		if c.Name != "" {
-			names = append(names, c.Name)
-		}
-	}
-	indexes := make([]int, len(inputs))
-	for i, in := range inputs {
-		found := Find(channels, in.Name)
-		if len(names) == 0 && i < len(channels) {
-			found = []int{i}
-		}
-		switch len(found) {
-		case 0:
-			missing = append(missing, in.Name)
-		case 1:
-			indexes[i] = found[0]
-		default:
-			return nil, fmt.Errorf("channels %d and %d are both called %s; rename or map one", found[0]+1, found[1]+1, in.Name)
-		}
-	}
-	switch {
-	case len(missing) == 0:
-		return indexes, nil
-	case len(names) == 0:
-		return nil, fmt.Errorf("missing channel %s: the capture has %d unnamed channels, which are taken in order, and %d are needed",
-			list(missing), len(channels), len(inputs))
-	default:
-		return nil, fmt.Errorf("missing channel %s: the capture has %s", list(missing), list(names))
-	}
-}
-
-// Find returns the indexes of the channels called name. Failing the exact name
-// it ignores case, and then takes blanks, hyphens and underscores as alike.
-func Find(channels []Channel, name string) []int {
-	loose := func(s string) string {
-		words := strings.FieldsFunc(s, func(r rune) bool { return strings.ContainsRune(" \u00a0_-", r) })
-		return strings.ToLower(strings.Join(words, "_"))
-	}
-	var found []int
-	for _, key := range []func(string) string{strings.TrimSpace, strings.ToLower, loose} {
-		want := key(name)
-		for i, c := range channels {
-			if c.Name != "" && key(c.Name) == want {
-				found = append(found, i)
-			}
-		}
-		if found != nil {
-			break
-		}
-	}
-	return found
-}
-
-func list(names []string) string {
-	const most = 40
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
 }
 
 type selection struct {

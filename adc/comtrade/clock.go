@@ -23,6 +23,7 @@ type clock struct {
 	trust     int
 	base      float64 // the time at position since
 	since     int64
+	wrapped   bool // the timestamps have started again, in spite of the records' numbers
 }
 
 func (c *clock) resolution() float64 {
@@ -63,6 +64,8 @@ func (c *clock) time(number int64, timestamp float64) (t float64, jump bool) {
 	case math.Abs(elapsed-next) <= slack: // this writer counts the step between two rates to the second
 		c.base += next - step
 		t = c.base
+	case ticks < 0 && lost == 0 && startsAgain(timestamp, timestamp-ticks, (step+slack)/c.tick):
+		c.wrapped = true
 	case c.trust >= enoughTrust && math.Abs(elapsed-step) > max(step, next)/2+c.tick:
 		c.trust -= enoughTrust
 		late = elapsed - step
@@ -77,4 +80,9 @@ func (c *clock) time(number int64, timestamp float64) (t float64, jump bool) {
 		c.base, c.since = t+late, c.position
 	}
 	return t + late, late != 0
+}
+
+// startsAgain reports whether a timestamp is where a counter that has run over would be: within a step of 0, or of minus the one before.
+func startsAgain(timestamp, before, step float64) bool {
+	return timestamp >= 0 && timestamp < step || math.Abs(timestamp+before) < step
 }

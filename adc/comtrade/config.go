@@ -2,6 +2,7 @@ package comtrade
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -15,6 +16,7 @@ import (
 
 const (
 	maxConfig   = 4 << 20 // bytes
+	maxSections = 8       // of a .cff file, which should have four
 	maxSegments = 1 << 16
 	maxRatio    = 1000 // of the highest rate to the lowest
 )
@@ -48,6 +50,7 @@ type config struct {
 	start    time.Time
 	encoding Encoding
 	tick     float64 // seconds for each count of a timestamp
+	ratio    string  // the first channel that declares a transformer
 }
 
 // A scale gives a channel's value as a × raw + b.
@@ -171,6 +174,10 @@ func (c *config) parseChannels(p *parser) {
 		c.scales = append(c.scales, scale{
 			p.real(5, "the multiplier"), p.optional(6, "the offset"), p.optional(8, "the minimum"), p.optional(9, "the maximum"),
 		})
+		primary, _ := strconv.ParseFloat(p.text(10), 64)
+		if secondary, _ := strconv.ParseFloat(p.text(11), 64); primary > 0 && secondary > 0 && primary != secondary {
+			c.ratio = cmp.Or(c.ratio, fmt.Sprintf("%s (%g:%g)", p.text(1), primary, secondary))
+		}
 		skew := time.Duration(math.Round(p.optional(7, "the skew") * float64(time.Microsecond)))
 		c.channels = append(c.channels, adc.Channel{Name: p.text(1), Unit: p.text(4), Skew: skew})
 	}

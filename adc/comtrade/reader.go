@@ -58,7 +58,7 @@ func NewCFFReader(r io.Reader, opts adc.ReadOptions) (*Reader, error) {
 	in := textscan.Open(r)
 	lines := textscan.NewLines(in, 0)
 	var c *config
-	for section := ""; ; {
+	for section, sections := "", 0; ; {
 		before := lines.Number
 		text, next, err := readSection(lines)
 		if err == nil && section == "CFG" {
@@ -69,6 +69,9 @@ func NewCFFReader(r io.Reader, opts adc.ReadOptions) (*Reader, error) {
 		}
 		if next == nil {
 			return nil, errors.New(`the .cff file ends before a line such as "--- file type: DAT ASCII ---"`)
+		}
+		if sections++; sections > maxSections {
+			return nil, fmt.Errorf("line %d: more than the limit of %d sections", lines.Number, maxSections)
 		}
 		if section = strings.ToUpper(next[1]); section != "DAT" {
 			continue
@@ -116,6 +119,9 @@ func decodeConfig(text []byte, before int64, opts adc.ReadOptions) (*config, err
 	}
 	if doubt := page.Doubt(names); doubt != "" && opts.Warn != nil {
 		opts.Warn(doubt)
+	}
+	if c.ratio != "" && opts.Warn != nil {
+		opts.Warn(fmt.Sprintf("the transformer ratio of %s is not applied, nor any other; for the other side's values, use --gain", c.ratio))
 	}
 	return c, nil
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/sampling/timebase"
@@ -30,6 +31,7 @@ type records struct {
 	clock clock
 
 	count int64 // read so far
+	idle  int   // blank lines since the last
 	rows  timebase.Rows
 	view  adc.Block
 	err   error
@@ -74,30 +76,46 @@ func (r *records) stamp(number int64, timestamp float64) error {
 		return fmt.Errorf("record %d has no timestamp, and the configuration gives no rate", r.count+1)
 	}
 	r.count++
+	wrapped := r.clock.wrapped
 	t, jump := r.clock.time(number, timestamp)
+	if r.clock.wrapped != wrapped {
+		r.log.Warnf("record %d: the timestamps wrap around, while the records' numbers go on; the stated rate gives the time", r.count)
+	}
 	r.rows.Stamps = append(r.rows.Stamps, timebase.Stamp{Time: t, Resolution: r.clock.resolution(), Place: r.count, Jump: jump})
 	return nil
+}
+
+// Only so much of what follows the declared records is counted.
+const maxSurplus = 16 << 20 // bytes
+
+// padding is what fills a file up to a block: the end-of-file mark of DOS, zeros, or erased flash memory.
+const padding = "\x1a\x00\xff"
+
+func isPadding(data []byte, fills string) bool {
+	return len(data) == 0 || strings.IndexByte(fills, data[0]) >= 0 && bytes.Count(data, data[:1]) == len(data)
 }
 
 // skipSurplus reports what follows the declared records.
 func (r *records) skipSurplus() (err error) {
 	var surplus int64
 	if r.lines != nil {
-		for line := []byte(nil); err == nil; line, err = r.lines.Next() {
-			if !blank(line) {
+		for line, size := []byte(nil), 0; err == nil && size < maxSurplus; line, err = r.lines.Next() {
+			if size += len(line) + 1; !blank(line) {
 				surplus++
 			}
 		}
 	} else {
-		var left int64
-		left, err = io.Copy(io.Discard, r.in)
-		size := int64(recordSize(r.encoding, len(r.scales), len(r.channels)))
-		if surplus = left / size; left%size > 0 {
-			r.log.Warnf("the data ends with %d stray bytes after its last record, which are ignored", left%size)
+		var left []byte
+		if left, err = io.ReadAll(io.LimitReader(r.in, maxSurplus)); isPadding(left, padding) {
+			left = nil
+		}
+		size := recordSize(r.encoding, len(r.scales), len(r.channels))
+		if surplus = int64(len(left) / size); len(left)%size > 0 {
+			r.log.Warnf("the data ends with %d stray bytes after its last record, which are ignored", len(left)%size)
 		}
 	}
 	if surplus > 0 {
-		r.log.Warnf("%d records are declared, but the data holds %d; to read the rest, raise the last sample's number in the configuration",
+		r.log.Warnf("%d records are declared, but the data holds %d or more; to read the rest, raise the last sample's number in the configuration",
 			r.records, r.records+surplus)
 	}
 	if err == nil {
@@ -113,7 +131,9 @@ func recordSize(e Encoding, analog, channels int) int {
 
 func (r *records) readBinary() error {
 	size := recordSize(r.encoding, len(r.scales), len(r.channels))
-	if part, err := r.in.Peek(size); errors.Is(err, io.EOF) && len(part) > 0 {
+	if part, err := r.in.Peek(size); len(part) > 0 && isPadding(part, padding[:1]) {
+		return r.skipSurplus()
+	} else if errors.Is(err, io.EOF) && len(part) > 0 {
 		return fmt.Errorf("the data is cut short in mid-record: record %d has %d of its %d bytes", r.count+1, len(part), size)
 	} else if err != nil {
 		return err
@@ -124,6 +144,9 @@ func (r *records) readBinary() error {
 		n = int(min(int64(n), r.records-r.count))
 	}
 	data, _ := r.in.Peek(n * size)
+	for ; n > 1 && isPadding(data[len(data)-size:], padding[:1]); n-- {
+		data = data[:len(data)-size]
+	}
 	for c, samples := range r.rows.Values {
 		r.decode(samples[from:from+n], c, data, size)
 	}
@@ -177,9 +200,13 @@ func blank(line []byte) bool { return len(bytes.Trim(line, " \t,\x00\x1a")) == 0
 
 func (r *records) readLine() error {
 	line, err := r.lines.Next()
+	if r.idle++; r.idle > timebase.MaxIdleLines {
+		return fmt.Errorf("line %d of the data: more than the limit of %d lines in a row are blank", r.lines.Number, timebase.MaxIdleLines)
+	}
 	if err != nil || blank(line) {
 		return err
 	}
+	r.idle = 0
 	fields, want := bytes.Count(line, []byte(","))+1, 2+len(r.channels)
 	if r.lines.Unterminated && (fields < want || r.count+r.clock.skipped+1 < r.records) {
 		return fmt.Errorf("the data is cut short in mid-record: line %d, record %d, has no end", r.lines.Number, r.count+1)

@@ -60,6 +60,8 @@ var words = map[string]float64{
 	"#n/a": math.NaN(), "#nv": math.NaN(), "#n/d": math.NaN(), "#n/d!": math.NaN(), "-": math.NaN(), "---": math.NaN(),
 	"inf": math.Inf(1), "+inf": math.Inf(1), "infinity": math.Inf(1), "∞": math.Inf(1), "+∞": math.Inf(1),
 	"-inf": math.Inf(-1), "-infinity": math.Inf(-1), "-∞": math.Inf(-1),
+	"over": math.Inf(1), "+over": math.Inf(1), "-over": math.Inf(-1), "overload": math.Inf(1), "overflow": math.Inf(1), "overrange": math.Inf(1),
+	"ovld": math.Inf(1), "ol": math.Inf(1), "+ol": math.Inf(1), "-ol": math.Inf(-1),
 	"true": 1, "false": 0,
 }
 
@@ -87,6 +89,18 @@ func parseNumber(cell []byte, mark byte) (float64, bool) {
 	}
 	x, end := textscan.Number(cell, 0, mark)
 	return x, end == len(cell)
+}
+
+// cutUnit parts a cell such as "0.5 ms" into its number and what [textscan.Unit] gives. The base is empty if there is no such unit.
+func cutUnit(cell []byte) (number []byte, base string, scale float64) {
+	end := bytes.LastIndexAny(cell, "0123456789") + 1
+	if end == 0 || end == len(cell) {
+		return cell, "", 1
+	}
+	if base, scale = textscan.Unit(string(cell[end:])); base == "" {
+		return cell, "", 1
+	}
+	return cell[:end], base, scale
 }
 
 // parseWord reads a cell that stands for a missing value, one beyond the range, or a contact's state.
@@ -121,8 +135,9 @@ func kindOf(cell []byte) kind {
 	if len(cell) == 0 {
 		return kindEmpty
 	}
+	number, _, _ := cutUnit(cell)
 	for _, mark := range []byte(".,") {
-		if _, ok := parseNumber(cell, mark); ok {
+		if _, ok := parseNumber(number, mark); ok {
 			return kindNumber
 		}
 	}

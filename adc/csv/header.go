@@ -1,6 +1,8 @@
 package csv
 
 import (
+	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -28,11 +30,15 @@ func keyOf(text string) string { return squeeze(strings.ToLower(text)) }
 type column struct {
 	index      int
 	name, unit string
-	sparse     bool // no number at first, so it may be for remarks
+	sparse     bool   // no number at first, so it may be for remarks
+	cellUnit   string // "V", "A" or "s" if the cells carry their units, which they are brought to
 }
 
 // columns returns the columns that hold values, with the names and units that stand above them.
 func (t *table) columns() []column {
+	if columns := t.tektronixColumns(); columns != nil {
+		return columns
+	}
 	width := 0
 	for _, r := range t.data {
 		width = max(width, len(r.cells))
@@ -49,6 +55,7 @@ func (t *table) columns() []column {
 		}
 	}
 	names, unitRow := t.titles(filled)
+	t.titleRows = []row{names, unitRow}
 	usual := t.width()
 	var columns []column
 	for _, c := range all {
@@ -57,7 +64,43 @@ func (t *table) columns() []column {
 		if c.name == "" && c.index >= usual || notes && !slices.ContainsFunc(filled, func(f column) bool { return f.index == c.index }) {
 			continue
 		}
+		if c.cellUnit = t.cellUnit(c.index); c.cellUnit != "" {
+			c.name, _ = textscan.SplitUnit(c.name)
+			c.unit = c.cellUnit
+		}
 		columns = append(columns, c)
+	}
+	return columns
+}
+
+// cellUnit returns the base of the unit that most cells of a column end in, or "".
+func (t *table) cellUnit(column int) string {
+	counts := map[string]int{}
+	for _, r := range t.data {
+		if _, base, _ := cutUnit([]byte(r.text(column))); base != "" {
+			if counts[base]++; counts[base]*2 > len(t.data) {
+				return base
+			}
+		}
+	}
+	return ""
+}
+
+// tektronixColumns knows the layout in which each channel has five columns: a setting's key, its value, its unit, the time and the sample.
+func (t *table) tektronixColumns() (columns []column) {
+	first := t.data[0]
+	for at := range first.cells {
+		if keyOf(first.text(at)) != "recordlength" || first.kind(at+3) != kindNumber || first.kind(at+4) == kindEmpty {
+			continue
+		}
+		settings := map[string]string{}
+		for _, r := range t.data {
+			settings[keyOf(r.text(at))] = r.text(at + 1)
+		}
+		if columns == nil {
+			columns = append(columns, column{index: at + 3, name: "time", unit: "s"})
+		}
+		columns, t.beside = append(columns, column{index: at + 4, name: settings["source"], unit: settings["verticalunits"]}), true
 	}
 	return columns
 }
@@ -104,13 +147,26 @@ func isUnit(text string) bool {
 		strings.ContainsAny(text[:1], "([") && strings.ContainsAny(text[len(text)-1:], ")]")
 }
 
+// settingKey matches "Date:" and "Gain:10", but not "AI0:red_u" or "red_u(Unit:V)".
+var settingKey = regexp.MustCompile(`^[^(\[]*:(?:$|[-+.\d])`)
+
 func isSetting(r row) bool {
 	key := keyOf(r.text(0))
-	return strings.Contains(key, ":") || strings.HasPrefix(key, "sep=") || slices.Contains(slices.Concat(rateKeys, stepKeys, unitKeys), key)
+	return settingKey.MatchString(key) || r.comment && strings.Contains(r.text(0), ": ") && !strings.HasSuffix(key, ")") ||
+		strings.HasPrefix(key, "sep=") || slices.Contains(slices.Concat(rateKeys, stepKeys, unitKeys), key)
 }
 
 // settingRows returns the rows that may hold settings: Tektronix keeps them beside the first samples.
-func (t *table) settingRows() []row { return slices.Concat(t.preamble, t.data[:min(len(t.data), 20)]) }
+func (t *table) settingRows() []row {
+	rows := slices.Clone(t.preamble)
+	for _, r := range t.data[:min(len(t.data), 20)] {
+		if r.keyed && t.lead >= 2 || t.beside {
+			r.cells = r.cells[:min(len(r.cells), 2)]
+			rows = append(rows, r)
+		}
+	}
+	return rows
+}
 
 // setting returns the row that begins with one of the keys.
 func (t *table) setting(keys []string) (row, bool) {
@@ -122,23 +178,7 @@ func (t *table) setting(keys []string) (row, bool) {
 	return row{}, false
 }
 
-var (
-	bracketed    = regexp.MustCompile(`^(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\)|(?:/| in )\s*(\pL+))$`)
-	channelsLine = regexp.MustCompile(`^Channels \(\d+/\d+\): (.*)`) // sigrok
-)
-
-// splitUnit takes the unit out of a title such as "red_u [V]", "Channel 1 (V)" or "U / mV".
-func splitUnit(title string) (name, unit string) {
-	m := bracketed.FindStringSubmatch(title)
-	if m == nil {
-		return title, ""
-	}
-	unit = strings.TrimSpace(m[2] + m[3] + m[4])
-	if base, _ := textscan.Unit(unit); base == "" && (m[4] != "" || len(m[3]) > 5) || strings.Trim(unit, "0123456789") == "" && unit != "" {
-		return title, ""
-	}
-	return m[1], unit
-}
+var channelsLine = regexp.MustCompile(`^Channels \(\d+/\d+\): (.*)`) // sigrok
 
 // describe completes the channels' names and units from the settings and the titles.
 func (t *table) describe(channels []column) {
@@ -153,7 +193,7 @@ func (t *table) describe(channels []column) {
 	stated := slices.DeleteFunc(strings.Split(unitRow.joined("\n"), "\n")[1:], func(s string) bool { return s == "" })
 	for i := range channels {
 		c := &channels[i]
-		if name, unit := splitUnit(c.name); unit != "" && c.unit == "-" {
+		if name, unit := textscan.SplitUnit(c.name); unit != "" && c.unit == "-" {
 			c.name, c.unit = name, unit
 		}
 		switch {
@@ -163,9 +203,9 @@ func (t *table) describe(channels []column) {
 		case unitRow.text(c.index) != "" && c.index > 0:
 			c.unit = unitRow.text(c.index)
 		default:
-			c.name, c.unit = splitUnit(c.name)
+			c.name, c.unit = textscan.SplitUnit(c.name)
 		}
-		if name, unit := splitUnit(c.name); unit == c.unit && !t.labVIEW() {
+		if name, unit := textscan.SplitUnit(c.name); unit == c.unit && !t.labVIEW() {
 			c.name = name
 		}
 		switch {
@@ -183,6 +223,9 @@ func (t *table) labVIEW() bool {
 }
 
 func (r row) line() string { return r.joined(" ") }
+
+// filled returns the cells without the empty ones at the end.
+func (r row) filled() string { return strings.TrimRight(r.joined("\n"), "\n") }
 
 func (r row) joined(by string) string {
 	texts := make([]string, len(r.cells))
@@ -235,4 +278,20 @@ func (t *table) declaredRate() float64 {
 func roundRate(rate float64) float64 {
 	rate, _ = strconv.ParseFloat(strconv.FormatFloat(rate, 'e', 13, 64), 64)
 	return rate
+}
+
+// doubts words what the lines before the samples leave open, and that could change a value.
+func (t *table) doubts(channels []column) (doubts []string) {
+	named := slices.ContainsFunc(channels, func(c column) bool { return c.name != "" })
+	if i := slices.IndexFunc(channels, func(c column) bool { return c.name == "" }); named && i >= 0 {
+		doubts = append(doubts, fmt.Sprintf("column %d has samples but no name; do the names stand above the right columns?", channels[i].index+1))
+	}
+	if r, stated := t.setting([]string{"ratio"}); stated {
+		for _, c := range channels {
+			if x, ok := parseNumber([]byte(r.text(c.index)), cmp.Or(t.mark, '.')); ok && x != 1 {
+				doubts = append(doubts, fmt.Sprintf("column %d has a ratio of %g, which is not applied; if the samples lack it, give it with --gain", c.index+1, x))
+			}
+		}
+	}
+	return doubts
 }

@@ -36,8 +36,11 @@ type layout struct {
 	declared float64 // the rate that the preamble states, or 0
 	start    time.Time
 
-	decimals int             // of the last column, if its first rows all have as many; or else 0
-	headings map[string]bool // the first cells of the preamble, which may come again
+	withUnits bool              // some column's cells carry units
+	decimals  int               // of the last column, if its first rows all have as many; or else 0
+	headings  map[string]bool   // the first cells of the preamble, which may come again
+	titles    map[string]string // the rows of names and of units, by their first cells
+	doubts    []string
 }
 
 // A timing says what the time column holds.
@@ -59,7 +62,7 @@ var (
 func findLayout(t *table, givenRate float64) (*layout, error) {
 	l := &layout{
 		wrapped: t.wrapped, separator: t.separator, mark: t.mark, firstLine: len(t.preamble) + 1,
-		declared: t.declaredRate(), scale: 1, headings: map[string]bool{},
+		declared: t.declaredRate(), scale: 1, headings: map[string]bool{}, titles: map[string]string{},
 	}
 	for _, r := range t.preamble {
 		if r.kind(0) == kindText {
@@ -67,8 +70,13 @@ func findLayout(t *table, givenRate float64) (*layout, error) {
 		}
 	}
 	columns := t.columns()
+	for _, r := range t.titleRows {
+		l.titles[r.text(0)] = r.filled()
+	}
+	likeliest := t.likeliestTime(columns)
 	for i, c := range columns {
-		timing, scale := t.timingOf(c, i == 0 && len(columns) > 1)
+		l.withUnits = l.withUnits || c.cellUnit != ""
+		timing, scale := t.timingOf(c, i == likeliest)
 		if timing == untimed {
 			l.channels = append(l.channels, c)
 		} else if l.timing == untimed || l.timing == timedByIndex && timing != timedByIndex || l.timing == timedByClock && timing == timedByNumber {
@@ -79,6 +87,7 @@ func findLayout(t *table, givenRate float64) (*layout, error) {
 		return nil, fmt.Errorf("line %d has %d columns of samples; the limits are 1 to %d", l.firstLine, len(l.channels), timebase.MaxChannels)
 	}
 	t.describe(l.channels)
+	l.doubts = t.doubts(l.channels)
 	if err := l.settleTiming(t, givenRate); err != nil {
 		return nil, err
 	}
@@ -96,7 +105,7 @@ func findLayout(t *table, givenRate float64) (*layout, error) {
 	}
 	l.width = t.width()
 	for i := range l.width {
-		if t.count(i, kindText)*2 > len(t.data) {
+		if t.count(i, kindText)*2 > len(t.data) && !t.beside {
 			l.ignored = append(l.ignored, strconv.Itoa(i+1))
 		}
 	}
@@ -114,9 +123,31 @@ func decimalsOf(number string) int {
 	return 0
 }
 
-// timingOf says whether a column tells the time, and in what unit. The first may do so without a title that says it.
-func (t *table) timingOf(c column, first bool) (timing, float64) {
-	name, unit := splitUnit(c.name)
+// likeliestTime returns which column may tell the time without a title that says so: the first, or
+// in a file without titles the one that rises most evenly. A lone column holds samples.
+func (t *table) likeliestTime(columns []column) int {
+	if len(columns) < 2 {
+		return -1
+	}
+	best, least := 0, 2.0
+	if slices.ContainsFunc(columns, func(c column) bool { return c.name != "" || c.unit != "" }) {
+		return best
+	}
+	for i, c := range columns {
+		steps := t.steps(c.index)
+		if len(steps) < 8 || steps[len(steps)/10] <= 0 {
+			continue
+		}
+		if uneven := steps[len(steps)*9/10] / steps[len(steps)/10]; uneven < least-0.01 {
+			best, least = i, uneven
+		}
+	}
+	return best
+}
+
+// timingOf says whether a column tells the time, and in what unit.
+func (t *table) timingOf(c column, likeliest bool) (timing, float64) {
+	name, unit := textscan.SplitUnit(c.name)
 	name, unit = strings.ToLower(name), cmp.Or(strings.Trim(c.unit, "-"), unit)
 	title := timeTitle.FindStringSubmatch(name)
 	if title != nil && title[1] != "" {
@@ -136,11 +167,11 @@ func (t *table) timingOf(c column, first bool) (timing, float64) {
 		return untimed, 0
 	case strings.EqualFold(unit, "sequence"), indexTitle.MatchString(name) && (rising || len(steps) == 0):
 		return timedByIndex, 1
-	case base == "s" && (first || rising || title != nil):
+	case base == "s" && (likeliest || rising || title != nil):
 		return timedByNumber, scale
-	case title != nil && (rising || len(name) > 1 || first && len(steps) == 0):
+	case title != nil && (rising || len(name) > 1 || likeliest && len(steps) == 0):
 		return timedByNumber, 1
-	case first && name == "" && rising && steps[len(steps)*3/4] <= 2*steps[len(steps)/4] && steps[len(steps)/4] > 0:
+	case likeliest && name == "" && rising && steps[len(steps)*3/4] <= 2*steps[len(steps)/4] && steps[len(steps)/4] > 0:
 		return timedByNumber, 1
 	}
 	return untimed, 0
@@ -151,8 +182,9 @@ func (t *table) steps(column int) []float64 {
 	var steps []float64
 	last := math.NaN()
 	for _, r := range t.data {
-		if x, ok := parseNumber([]byte(r.text(column)), cmp.Or(t.mark, '.')); ok {
-			if !math.IsNaN(x - last) {
+		number, _, scale := cutUnit([]byte(r.text(column)))
+		if x, ok := parseNumber(number, cmp.Or(t.mark, '.')); ok {
+			if x *= scale; !math.IsNaN(x - last) {
 				steps = append(steps, x-last)
 			}
 			last = x

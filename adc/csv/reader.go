@@ -24,9 +24,10 @@ const (
 
 // A Reader is an [adc.Source].
 type Reader struct {
-	format adc.Format
-	how    string
-	grid   *timebase.Grid
+	format   adc.Format
+	how      string
+	grid     *timebase.Grid
+	preamble []string
 }
 
 // NewReader reads the first lines of r, and works out how to read the rest.
@@ -52,8 +53,13 @@ func NewReader(r io.Reader, opts adc.ReadOptions) (*Reader, error) {
 		names = append(names, c.name)
 		reader.format.Channels = append(reader.format.Channels, adc.Channel{Name: c.name, Unit: c.unit})
 	}
-	if doubt := page.Doubt(names); doubt != "" {
-		rows.log.Warnf("%s", doubt)
+	for _, doubt := range append(l.doubts, page.Doubt(names)) {
+		if doubt != "" {
+			rows.log.Warnf("%s", doubt)
+		}
+	}
+	for _, r := range t.preamble {
+		reader.preamble = append(reader.preamble, r.line())
 	}
 	read := timebase.Observe(rows.read, reader.format.Channels, rows.log, opts.Recorded)
 	if l.timing == untimed {
@@ -77,6 +83,9 @@ func (r *Reader) Read() (adc.Block, error) { return r.grid.Read() }
 // MeanRate returns the rate over the rows read so far. It differs from the
 // format's, which the first rows fix, if the recorder's clock drifts.
 func (r *Reader) MeanRate() float64 { return r.grid.MeanRate() }
+
+// Preamble returns the lines before the samples, with blanks between their cells.
+func (r *Reader) Preamble() []string { return r.preamble }
 
 // String says how the file is read.
 func (r *Reader) String() string { return r.how }

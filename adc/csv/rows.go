@@ -28,6 +28,7 @@ type rows struct {
 	footer    error // why a line was no row; it matters only if rows follow
 	skipped   int64 // a line since the last row that was blank or a heading, in a file without times
 	empties   int64 // rows without values, in a file without times; they are samples if rows follow
+	idle      int   // lines since the last row
 	cells     [][]byte
 	out       timebase.Rows
 	view      adc.Block
@@ -65,7 +66,7 @@ func (r *rows) read() (timebase.Rows, error) {
 			r.err = err
 		case err != nil:
 			r.err = err
-		case last || r.footer != nil || r.skipped != 0 || r.empties > 0 || !r.readPlain(line):
+		case last || r.withUnits || r.footer != nil || r.skipped != 0 || r.empties > 0 || !r.readPlain(line):
 			r.err = r.readCells(line, last)
 		}
 	}
@@ -125,7 +126,7 @@ func (r *rows) readPlain(line []byte) bool {
 	if at < len(line) && r.width <= len(r.roles) {
 		return false
 	}
-	r.out.Stamps = append(r.out.Stamps, stamp)
+	r.out.Stamps, r.idle = append(r.out.Stamps, stamp), 0
 	return true
 }
 
@@ -146,8 +147,13 @@ func (r *rows) readCells(line []byte, last bool) error {
 	for filled > 0 && len(r.cells[filled-1]) == 0 {
 		filled--
 	}
+	if r.idle++; r.idle > timebase.MaxIdleLines {
+		return fmt.Errorf("line %d: more than the limit of %d lines in a row hold no samples", r.number, timebase.MaxIdleLines)
+	}
 	if filled == 0 || isComment(line, r.separator) || r.headings[string(r.cells[0])] {
 		switch {
+		case filled > 1 && r.retitles(line):
+			return fmt.Errorf("line %d gives the columns other names or units than they had; split the file there", r.number)
 		case r.timing != untimed:
 		case filled == 0 && len(r.cells) >= len(r.roles):
 			r.empties++
@@ -177,8 +183,15 @@ func (r *rows) readCells(line []byte, last bool) error {
 		r.log.Warnf("line %d holds no samples; the file has no times, so the rows on both sides are taken to follow each other", r.skipped)
 		r.skipped = 0
 	}
-	r.out.Stamps = append(r.out.Stamps, stamp)
+	r.out.Stamps, r.idle = append(r.out.Stamps, stamp), 0
 	return nil
+}
+
+// retitles reports whether a line begins like the names or the units, and goes on otherwise.
+func (r *rows) retitles(line []byte) bool {
+	again := newRow(line, r.separator)
+	title := r.titles[again.text(0)]
+	return title != "" && title != again.filled()
 }
 
 // isText reports whether the line begins with a word, as a remark or a row of totals does.
@@ -215,7 +228,7 @@ func (r *rows) parseCells(filled int) (timebase.Stamp, error) {
 			}
 			continue
 		}
-		x, ok := r.parseValue(cell)
+		x, _, ok := r.parseValue(cell, r.channels[role].cellUnit)
 		if !ok {
 			x, ok = parseWord(cell)
 		}
@@ -229,12 +242,18 @@ func (r *rows) parseCells(filled int) (timebase.Stamp, error) {
 	return stamp, nil
 }
 
-// parseValue reads a number. The first decimal mark that the file shows is its own.
-func (r *rows) parseValue(cell []byte) (float64, bool) {
+// parseValue reads a number, which ends in a unit of the given base unless that is empty, and returns what that unit is worth.
+// The first decimal mark that the file shows is its own.
+func (r *rows) parseValue(cell []byte, unit string) (x, scale float64, ok bool) {
 	if i := bytes.LastIndexAny(cell, ".,"); r.mark == 0 && i >= 0 && kindOf(cell) == kindNumber {
 		r.mark = cell[i]
 	}
-	return parseNumber(cell, cmp.Or(r.mark, '.'))
+	base, scale := "", 1.0
+	if unit != "" {
+		cell, base, scale = cutUnit(cell)
+	}
+	x, ok = parseNumber(cell, cmp.Or(r.mark, '.'))
+	return x * scale, scale, ok && (base == unit || x == 0)
 }
 
 func (r *rows) parseTime(cell []byte, stamp *timebase.Stamp) bool {
@@ -245,9 +264,10 @@ func (r *rows) parseTime(cell []byte, stamp *timebase.Stamp) bool {
 		}
 		return ok
 	}
-	x, ok := r.parseValue(cell)
+	x, scale, ok := r.parseValue(cell, r.time.cellUnit)
 	if ok {
-		stamp.Time, stamp.Resolution = x*r.scale, r.precision.Resolution(cell)*r.scale
+		number, _, _ := cutUnit(cell)
+		stamp.Time, stamp.Resolution = x*r.scale, r.precision.Resolution(number)*r.scale*scale
 	}
 	return ok && !math.IsInf(x, 0)
 }

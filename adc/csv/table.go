@@ -81,6 +81,8 @@ type table struct {
 	preamble  []row
 	data      []row // without empty rows and comments
 	lead      int   // the first column of values
+	beside    bool  // settings stand beside the first samples
+	titleRows []row // the names and the units; either may be empty
 }
 
 func findTable(lines [][]byte) (*table, error) {
@@ -198,6 +200,10 @@ func (t *table) findStart(rows []row) int {
 			return i + j
 		}
 		return -1
+	}
+	if i := slices.IndexFunc(rows, func(r row) bool { return keyOf(r.text(0)) == "recordlength" && r.kind(3) == kindNumber }); i >= 0 {
+		t.lead = 3
+		return i
 	}
 	// Settings are keyed rows, and so are samples that follow a date or a label.
 	plain := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return r.values == 0 || r.keyed })

@@ -1,11 +1,13 @@
 package wav
 
 import (
+	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/leu/leu/internal/sampling/timebase"
 )
@@ -35,7 +37,7 @@ type header struct {
 	size      int64 // bytes of samples, or unknown
 }
 
-func readHeader(r io.Reader) (header, error) {
+func readHeader(r *bufio.Reader) (header, error) {
 	h, err := walkChunks(r)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return h, errors.New("the WAV header is cut short: it ends before the samples begin")
@@ -43,7 +45,7 @@ func readHeader(r io.Reader) (header, error) {
 	return h, err
 }
 
-func walkChunks(r io.Reader) (header, error) {
+func walkChunks(r *bufio.Reader) (header, error) {
 	var buf [40]byte
 	if _, err := io.ReadFull(r, buf[:12]); err != nil {
 		return header{}, err
@@ -69,8 +71,7 @@ func walkChunks(r io.Reader) (header, error) {
 			}
 			return h, nil
 		}
-		padded := size + size&1
-		if offset += 8 + padded; offset > maxHeader {
+		if offset += 8 + size; offset > maxHeader {
 			return h, fmt.Errorf("WAV chunk %q declares %d bytes; the limit is %d MiB before the samples", id, size, maxHeader>>20)
 		}
 		body := buf[:min(size, int64(len(buf)))]
@@ -80,10 +81,19 @@ func walkChunks(r io.Reader) (header, error) {
 		if err := h.parseChunk(id, body); err != nil {
 			return h, err
 		}
-		if _, err := io.CopyN(io.Discard, r, padded-int64(len(body))); err != nil {
+		if _, err := r.Discard(int(size) - len(body)); err != nil {
 			return h, err
 		}
+		if size%2 == 1 && isPadded(r) {
+			_, _ = r.Discard(1)
+		}
 	}
+}
+
+// isPadded reports whether the byte that should follow a chunk of odd size is there. Some writers leave it out.
+func isPadded(r *bufio.Reader) bool {
+	next, _ := r.Peek(5)
+	return len(next) < 5 || next[0] <= ' ' || next[0] > '~' || slices.Contains([]string{"data", "fmt ", "fact", "LIST"}, string(next[1:]))
 }
 
 // placeholder reports whether size is what a recorder writes before it knows the

@@ -29,6 +29,7 @@ type Reader struct {
 
 	frames      int64 // read so far
 	block, view adc.Block
+	alignment   alignment
 	log         timebase.Log
 	watch       func(adc.Block, func(int) int64)
 	place       func(int) int64
@@ -85,6 +86,7 @@ func (r *Reader) Read() (adc.Block, error) {
 	}
 	if n == 0 {
 		r.checkTail(frame)
+		r.checkTopByte()
 		r.err = io.EOF
 		return nil, r.err
 	}
@@ -95,6 +97,16 @@ func (r *Reader) Read() (adc.Block, error) {
 	n = min(n, int64(r.in.Buffered()/frame))
 	data, _ := r.in.Peek(int(n) * frame)
 	r.view = timebase.Slice(r.view, r.block, 0, int(n))
+	if r.header.order == binary.BigEndian {
+		for sample := range slices.Chunk(data, r.header.width) {
+			slices.Reverse(sample)
+		}
+	}
+	if r.header.tag == tagInteger && r.header.width == 4 {
+		if r.err = r.align(data); r.err != nil {
+			return nil, r.err
+		}
+	}
 	r.header.decode(r.view, data)
 	_, _ = r.in.Discard(len(data)) // they are in the buffer
 	if r.header.tag == tagFloat {
@@ -114,25 +126,24 @@ func (r *Reader) endedEarly(err error, stray, frame int) error {
 	case r.header.size != unknown:
 		r.log.Warnf("the header declares %d frames, but the file ends after %d", r.header.size/int64(frame), r.frames)
 	}
+	r.checkTopByte()
 	return io.EOF
 }
+
+// dosEOF pads a file to a whole block.
+const dosEOF = 0x1A
 
 // checkTail warns if what follows the declared samples is not a chunk. It looks only at what has already arrived.
 func (r *Reader) checkTail(frame int) {
 	rest := int(r.header.size%int64(frame) + r.header.size%2)
 	tail, _ := r.in.Peek(min(r.in.Buffered(), rest+8))
-	if len(tail) == rest+8 && slices.ContainsFunc(tail[rest+1:rest+4], func(b byte) bool { return b < ' ' || b > '~' }) {
+	if len(tail) == rest+8 && tail[rest+1] != dosEOF && slices.ContainsFunc(tail[rest+1:rest+4], func(b byte) bool { return b < ' ' || b > '~' }) {
 		r.log.Warnf("more data follows the %d frames that the header declares, and is not read; was the recorder stopped before it finished the header?", r.frames)
 	}
 }
 
-// decode spreads the frames of data over the channels of block. It may overwrite data.
+// decode spreads the frames of data over the channels of block.
 func (h *header) decode(block adc.Block, data []byte) {
-	if h.order == binary.BigEndian {
-		for sample := range slices.Chunk(data, h.width) {
-			slices.Reverse(sample)
-		}
-	}
 	le, frame := binary.LittleEndian, h.width*h.channels
 	c := 0
 	if h.width == 2 {

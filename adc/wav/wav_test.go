@@ -1,6 +1,7 @@
 package wav
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"io"
@@ -100,7 +101,7 @@ func TestALiveStreamIsDeliveredAsItArrives(t *testing.T) {
 
 func TestAHeaderBeyond4GiBIsRF64(t *testing.T) {
 	want := header{container: "RF64", order: binary.LittleEndian, tag: tagInteger, channels: 14, rate: 2000, width: 2, bits: 16, size: 24 * 3600 * 2000 * 28}
-	got, err := readHeader(bytes.NewReader(want.encode()))
+	got, err := readHeader(bufio.NewReader(bytes.NewReader(want.encode())))
 	require.NoError(t, err)
 	assert.Equal(t, want, got)
 }

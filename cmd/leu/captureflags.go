@@ -88,7 +88,11 @@ func (f *captureFlags) open(paths []string, inputs []adc.Input, opts capture.Opt
 // captureOptions sends warnings and progress to standard error.
 func captureOptions(cmd *cobra.Command, bar *progress.Bar) capture.Options {
 	stderr := bar.Writer(cmd.ErrOrStderr())
-	return capture.Options{Warn: func(text string) { fmt.Fprintln(stderr, "leu: warning:", text) }, Stdin: cmd.InOrStdin(), Progress: bar.Add}
+	return capture.Options{
+		Warn:  func(text string) { fmt.Fprintln(stderr, "leu: warning:", text) },
+		Note:  func(text string) { fmt.Fprintln(stderr, "leu: note:", text) },
+		Stdin: cmd.InOrStdin(), Progress: bar.Add,
+	}
 }
 
 // A mappingFlag sets one part of a channel's mapping, and may be repeated.

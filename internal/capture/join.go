@@ -22,7 +22,7 @@ func Join(paths []string, opts Options) (*Capture, error) {
 	}
 	opts.Recorded = nil
 	j := &joined{warn: opts.Warn}
-	all := &Capture{Name: strings.Join(paths, " + "), src: j}
+	all := &Capture{Name: strings.Join(paths, " + "), src: j, opts: opts}
 	var hows []string
 	for _, path := range paths {
 		c, err := Open(path, opts)
@@ -34,7 +34,7 @@ func Join(paths []string, opts Options) (*Capture, error) {
 			all.Close()
 			return nil, err
 		}
-		hows = append(hows, c.How)
+		hows, all.preamble = append(hows, c.How), append(all.preamble, c.preamble...)
 	}
 	all.unnamed = j.name()
 	all.format, all.How = j.format, fmt.Sprintf("%d files side by side: %s", len(paths), strings.Join(slices.Compact(hows), "; "))

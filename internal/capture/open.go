@@ -3,6 +3,7 @@ package capture
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/adc/csv"
+	"github.com/leu/leu/adc/sigrok"
 	"github.com/leu/leu/adc/wav"
 	"github.com/leu/leu/internal/sampling/timebase"
 )
@@ -24,6 +26,7 @@ type Options struct {
 	Rate     float64      // replaces the file's own rate, or stands in for none
 	Encoding string       // the code page of text that is not Unicode
 	Warn     func(string) // is told, with the file's name, what is odd about it
+	Note     func(string) // is told which column was taken for which channel, where the names do not say it
 	Stdin    io.Reader    // what "-" reads; nil for standard input
 
 	// Progress is told of bytes as they are read. They add up to [Size].
@@ -39,18 +42,21 @@ type Capture struct {
 	Name string // the path, or "standard input"
 	How  string // its format, and how it is read
 
-	src     adc.Source
-	reader  adc.Source // of the file, beneath any mapping or trimming
-	format  adc.Format
-	unnamed bool // no file names its channels
-	observe func(adc.Block)
-	files   []io.Closer
+	src      adc.Source
+	reader   adc.Source // of the file, beneath any mapping or trimming
+	format   adc.Format
+	unnamed  bool // no file names its channels
+	observe  func(adc.Block)
+	files    []io.Closer
+	plain    *io.SectionReader // the file, if it is a regular one and not compressed
+	preamble []string          // the lines of text before the samples
+	opts     Options
 }
 
 // Open finds a file's format by its content, and failing that by its extension.
 // Either file of a COMTRADE pair may be named. The path "-" is standard input.
 func Open(path string, opts Options) (*Capture, error) {
-	c := &Capture{Name: path}
+	c := &Capture{Name: path, opts: opts}
 	if path == "-" {
 		c.Name = "standard input"
 	}
@@ -135,6 +141,9 @@ func (c *Capture) open(path string, opts Options) error {
 	}
 	c.src, c.reader, c.format, c.How = r, r, r.Format(), r.String()
 	c.unnamed = !slices.ContainsFunc(c.format.Channels, func(c adc.Channel) bool { return c.Name != "" })
+	if text, is := r.(*csv.Reader); is {
+		c.preamble = text.Preamble()
+	}
 	if opts.Rate != 0 {
 		c.format.Rate = opts.Rate
 	}
@@ -160,7 +169,12 @@ func (c *Capture) newReader(path string, opts Options, read adc.ReadOptions) (re
 		return c.newPairReader(path, in, opts, read)
 	case len(head) == 0:
 		return nil, errors.New("the file is empty")
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")) && ext == ".xlsx":
+		return nil, errors.New("this is a workbook; save the sheet as CSV")
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return c.newSessionReader(in, read)
 	default:
+		head, _ = in.Peek(1024)
 		if err := refuseForeign(head, ext); err != nil {
 			return nil, err
 		}
@@ -184,26 +198,23 @@ func (c *Capture) newPairReader(path string, in io.Reader, opts Options, read ad
 	return comtrade.NewReader(in, second, read)
 }
 
-// refuseForeign names the formats that people try, and that cannot be read.
-func refuseForeign(head []byte, ext string) error {
-	for magic, advice := range map[string]string{
-		"PK\x03\x04":       "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-		"\xD0\xCF\x11\xE0": "an Excel workbook; save the sheet as CSV",
-		"TDSm":             "a TDMS file; export it as CSV or LVM",
-		"fLaC":             "a FLAC file; convert it to WAV",
-		"MATLAB":           "a MATLAB file; export it as CSV",
-	} {
-		if bytes.HasPrefix(head, []byte(magic)) {
-			return errors.New("this is " + advice)
+// A zip archive is read from its end, so one that comes through a pipe or gzip is kept in memory.
+const maxPipedArchive = 64 << 20
+
+func (c *Capture) newSessionReader(in io.Reader, read adc.ReadOptions) (r reader, err error) {
+	if c.plain != nil {
+		r, err = sigrok.NewReader(c.plain, c.plain.Size(), read)
+	} else {
+		data, readErr := io.ReadAll(io.LimitReader(in, maxPipedArchive+1))
+		if readErr != nil || len(data) > maxPipedArchive {
+			return nil, cmp.Or(readErr, fmt.Errorf("a zip archive from a pipe or gzip has a limit of %d MiB; name the archive's own file", maxPipedArchive>>20))
 		}
+		r, err = sigrok.NewReader(bytes.NewReader(data), int64(len(data)), read)
 	}
-	switch {
-	case ext == ".wav":
-		return errors.New("not a WAV file: it does not begin with RIFF or RF64, and WAVE")
-	case ext == ".dat" && bytes.Contains(head, []byte{0, 0, 0}):
-		return errors.New("binary COMTRADE data cannot be read without its .cfg file, and there is none beside it")
+	if errors.Is(err, sigrok.ErrNoSession) {
+		return nil, errors.New("this is a zip archive or a workbook; unpack it, or save the sheet as CSV")
 	}
-	return nil
+	return r, err
 }
 
 // openFile returns the bytes of a file, unpacked if it is compressed.
@@ -215,6 +226,9 @@ func (c *Capture) openFile(path string, opts Options) (*bufio.Reader, error) {
 			return nil, err
 		}
 		raw, c.files = f, append(c.files, f)
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+			c.plain = io.NewSectionReader(f, 0, info.Size())
+		}
 	} else if raw == nil {
 		raw = os.Stdin
 	}
@@ -229,6 +243,7 @@ func (c *Capture) openFile(path string, opts Options) (*bufio.Reader, error) {
 	if string(head) != "\x1f\x8b\x08" {
 		return in, nil
 	}
+	c.plain = nil
 	unpacked, err := gzip.NewReader(in)
 	if err != nil {
 		return nil, damaged(err)

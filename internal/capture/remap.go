@@ -29,22 +29,33 @@ type Mapping struct {
 // inputs, which may be none. Columns that no mapping mentions stay as they are.
 func (c *Capture) Map(mappings []Mapping, inputs []adc.Input) error {
 	columns := slices.Clone(c.format.Channels)
+	if c.unnamed && !slices.ContainsFunc(inputs, func(in adc.Input) bool { return adc.Find(columns, in.Name) != nil }) {
+		if err := c.nameByPosition(columns, mappings, inputs); err != nil {
+			return c.named(err)
+		}
+	}
+	if len(mappings) > 0 {
+		if err := c.remap(columns, mappings, inputs); err != nil {
+			return err
+		}
+	} else if len(columns) >= len(inputs) { // or else the selection will explain that they go by order
+		c.format.Channels = columns
+	}
+	c.tellGuesses(inputs)
+	return nil
+}
+
+// Explain says what [Capture.Map] would of a capture without mappings, and changes nothing.
+func (c *Capture) Explain(inputs []adc.Input) error {
+	trial := *c
+	return trial.Map(nil, inputs)
+}
+
+func (c *Capture) remap(columns []adc.Channel, mappings []Mapping, inputs []adc.Input) error {
 	known := make([]adc.Channel, len(inputs))
 	for i, in := range inputs {
 		known[i].Name = in.Name
 	}
-	if c.unnamed && !slices.ContainsFunc(inputs, func(in adc.Input) bool { return adc.Find(columns, in.Name) != nil }) {
-		for i := range min(len(inputs), len(columns)) {
-			columns[i].Name = inputs[i].Name
-		}
-	}
-	if len(mappings) == 0 {
-		if len(columns) >= len(inputs) { // or else the selection will explain that they go by order
-			c.format.Channels = columns
-		}
-		return nil
-	}
-
 	m := &mapped{Source: c.src}
 	made := make([][]term, len(columns))
 	var named []adc.Channel
@@ -57,7 +68,10 @@ func (c *Capture) Map(mappings []Mapping, inputs []adc.Input) error {
 			return c.named(err)
 		}
 		if mapping.Column == "" {
-			mapping.Name = timebase.Name(columns, column)
+			mapping.Name = inputFor(columns, column, inputs)
+			if _, unit := textscan.SplitMeasure(columns[column].Name); mapping.Name != columns[column].Name {
+				columns[column].Unit = cmp.Or(columns[column].Unit, unit)
+			}
 		}
 		var in adc.Input
 		if found := adc.Find(known, mapping.Name); found != nil {
@@ -79,6 +93,16 @@ func (c *Capture) Map(mappings []Mapping, inputs []adc.Input) error {
 		c.format.Channels = append(c.format.Channels, t.channel)
 	}
 	return nil
+}
+
+// inputFor returns the name of the input that a column is found for, or else the column's own.
+func inputFor(columns []adc.Channel, column int, inputs []adc.Input) string {
+	for _, in := range inputs {
+		if slices.Equal(adc.Find(columns, in.Name), []int{column}) {
+			return in.Name
+		}
+	}
+	return timebase.Name(columns, column)
 }
 
 // Mismatch words an error of [adc.Select] on the capture, with the flags that mend it.

@@ -16,9 +16,10 @@ type Summary struct {
 	Elapsed                              time.Duration
 	Aspects, Faults, Fallbacks, Warnings int // fallbacks after the one at start-up
 
-	start   time.Duration // of the run, which need not be that of the capture
-	balises []*baliseSummary
-	byName  map[string]*baliseSummary
+	start    time.Duration   // of the run, which need not be that of the capture
+	believed map[string]bool // by signal: it is not at the fallback
+	balises  []*baliseSummary
+	byName   map[string]*baliseSummary
 }
 
 type baliseSummary struct {
@@ -48,12 +49,25 @@ func (s *Summary) add(events []leu.Event) {
 			s.addTelegram(e)
 		case e.Kind == leu.AspectEvent:
 			s.Aspects++
+			s.believe(e.Signal, true)
+		case e.Kind == leu.RestrictionEvent && s.balises == nil: // without a balise, the signals' own falls count
+			if e.Aspect == "" && s.believed[e.Signal] {
+				s.Fallbacks++
+			}
+			s.believe(e.Signal, e.Aspect != "")
 		case e.Kind == leu.WarningEvent:
 			s.Warnings++
 		case e.Kind == leu.ChamberEvent && e.State == logic.Faulty:
 			s.Faults++
 		}
 	}
+}
+
+func (s *Summary) believe(signal string, believed bool) {
+	if s.believed == nil {
+		s.believed = map[string]bool{}
+	}
+	s.believed[signal] = believed
 }
 
 func (s *Summary) addTelegram(e *leu.Event) {

@@ -86,9 +86,13 @@ func fitRuns(stamps []Stamp, usual, limit float64) fit {
 
 // rate returns the roundest rate that the fit allows.
 func (f fit) rate() float64 {
+	within := min(f.doubt, roughDoubt)
+	if f.coarse {
+		within = min(f.doubt, 10*roughDoubt)
+	}
 	for digits := range 15 {
 		round, _ := strconv.ParseFloat(strconv.FormatFloat(1/f.step, 'e', digits, 64), 64)
-		if math.Abs(round*f.step-1) <= min(f.doubt, 1e-3) {
+		if math.Abs(round*f.step-1) <= within {
 			return round
 		}
 	}

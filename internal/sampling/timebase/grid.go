@@ -14,6 +14,8 @@ const (
 	minFit   = 64
 	maxFit   = 4096
 	fitDoubt = 2e-5
+
+	roughDoubt = 1e-3 // a rate in more doubt is warned of
 )
 
 // A Grid delivers rows one step apart, with NaN where their times skip.
@@ -65,6 +67,11 @@ func Fitted(read ReadFunc, declared, given float64, log *Log) (*Grid, error) {
 		}
 	case f.even && math.Abs(declared*f.step-1) > max(f.doubt, 1e-6):
 		g.Rate = f.rate()
+		if declared != 0 && math.Abs(declared/g.Rate-1) > max(f.doubt, 0.01) {
+			log.Warnf("the file states %.7g samples a second, but its times give %.7g, which is taken; --rate overrules both", declared, g.Rate)
+		} else if f.doubt > roughDoubt {
+			log.Warnf("the times are too coarse or too few to fix the rate to better than %.2g %%; %.7g samples a second are taken, unless you give --rate", 100*f.doubt, g.Rate)
+		}
 	case declared != 0:
 		g.Rate = declared
 	case g.err != nil && !errors.Is(g.err, io.EOF):
@@ -118,7 +125,9 @@ func (g *Grid) Read() (adc.Block, error) {
 	}
 	from := g.next
 	if g.owed == 0 {
-		g.advance()
+		if g.advance(); g.next == from && g.unwrap(g.rows.Stamps[from]) {
+			g.advance()
+		}
 	}
 	if g.next > from {
 		g.count += int64(g.next - from)
@@ -158,9 +167,24 @@ func (g *Grid) advance() {
 	g.expected = expected
 }
 
+// unwrap reports whether a row is out of step only because a counter of 16 to 32 bits has run over, and then follows it.
+func (g *Grid) unwrap(s Stamp) bool {
+	for _, tick := range []float64{1e-3, 1e-6, 1e-9} {
+		for _, bits := range []int{16, 24, 31, 32} {
+			turn := math.Ldexp(tick, bits)
+			if math.Abs(g.expected-turn-s.Time)*g.Rate < 0.5 && turn*g.Rate > 4 && math.Abs(s.Time+turn/4) <= turn/4+2/g.Rate {
+				g.log.Warnf("%s %d: the time wraps around, as a counter of %d bits does; the samples are taken to follow each other", g.log.Place, s.Place, bits)
+				g.expected, g.first = g.expected-turn, g.first-turn
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // skipTo works out how much NaN comes before a row that is out of step.
 func (g *Grid) skipTo(s Stamp) error {
-	missing, err := g.log.gap(s, (s.Time-g.expected)*g.Rate, g.Rate, g.filled, g.count)
+	missing, err := g.log.gap(s, (s.Time-g.expected)*g.Rate, g.Rate, g.filled, g.count, len(g.rows.Values))
 	if g.nan == nil {
 		g.nan = NaNs(len(g.rows.Values))
 	}
@@ -169,13 +193,13 @@ func (g *Grid) skipTo(s Stamp) error {
 }
 
 // gap warns of a row that is late by so many steps, and returns the samples of NaN to put before it.
-func (l *Log) gap(s Stamp, late, rate float64, filled, rows int64) (int64, error) {
+func (l *Log) gap(s Stamp, late, rate float64, filled, rows int64, channels int) (int64, error) {
 	if late < 0 {
 		l.Warnf("%s %d: the time repeats or steps back, by %.6g s; the join counts as defective", l.Place, s.Place, -late/rate)
 		return 1, nil
 	}
 	missing := max(math.Round(late), 1)
-	if allowed := maxMissing + missingPerRow*rows - filled; !(missing <= float64(allowed)) {
+	if allowed := int64(maxMissing*usualChannels/max(channels, usualChannels)) + missingPerRow*rows - filled; !(missing <= float64(allowed)) {
 		return 0, fmt.Errorf("%s %d: the time jumps by %.6g s, beyond the limit of %d missing samples; mend the time, or split the file there",
 			l.Place, s.Place, late/rate, allowed)
 	}

@@ -75,7 +75,7 @@ func (r *Resampler) take() (err error) {
 	if keep > 0 {
 		step := s.Time + r.shift - r.times[len(r.times)-1]
 		if s.Jump || step > max(widestStep, 1.5/r.rate) {
-			missing, err := r.log.gap(s, step*r.rate-1, r.rate, r.filled, r.count)
+			missing, err := r.log.gap(s, step*r.rate-1, r.rate, r.filled, r.count, len(r.channels))
 			if err != nil {
 				return err
 			}

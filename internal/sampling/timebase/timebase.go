@@ -17,8 +17,12 @@ const (
 	MaxRate     = 1e13 // samples a second; the fastest oscilloscopes reach 1e12
 	MinRate     = 1e-6
 
-	// A file may lack maxMissing samples, and missingPerRow more for each that it has.
+	// MaxIdleLines is the most lines in a row that may hold no samples.
+	MaxIdleLines = 1 << 20
+
+	// A file may lack maxMissing samples of each of up to usualChannels, and missingPerRow more for each row that it has.
 	maxMissing    = 1 << 25
+	usualChannels = 16
 	missingPerRow = 100
 )
 
@@ -34,6 +38,7 @@ type Stamp struct {
 type Rows struct {
 	Values adc.Block
 	Stamps []Stamp
+	Finite bool // the reader knows that no value is missing or overloaded
 }
 
 // NewRows returns an empty buffer that fits the processor's cache.
@@ -102,21 +107,38 @@ func (l *Log) Warnf(format string, args ...any) {
 
 func (l *Log) wants(format string) bool { return l.Warn != nil && l.seen[format] < warningsOfAKind }
 
-// Watch returns a function that warns where a channel of the block it is given
-// begins to lack values. The place function numbers the block's samples.
+// Instruments write 9.9E+37 for a value beyond their range, and 9.91E+37 for none (SCPI, volume 1, 7.2.1). No measurement comes near.
+const (
+	overload     = 1e30
+	scpiNoNumber = 9.91e37
+)
+
+// Watch returns a function that turns the overload values of the block it is given into ±Inf, and warns
+// of them and where a channel begins to lack values. The place function numbers the block's samples.
 func (l *Log) Watch(channels []adc.Channel) func(block adc.Block, place func(k int) int64) {
-	const format = "%s %d: %s has a missing value (NaN), which counts as defective"
+	const (
+		missing = "%s %d: %s has a missing value (NaN), which counts as defective"
+		clipped = "%s %d: %s has an instrument's overload value, which counts as a clipped sample"
+	)
 	lacking := make([]bool, len(channels))
 	return func(block adc.Block, place func(k int) int64) {
 		for c, samples := range block {
 			for k, x := range samples {
-				if math.IsNaN(x) == lacking[c] {
+				if math.Abs(x) < overload {
 					continue
 				}
-				if lacking[c] = !lacking[c]; lacking[c] && l.wants(format) {
-					l.Warnf(format, l.Place, place(k), Name(channels, c))
+				if math.Abs(x/scpiNoNumber-1) < 1e-6 {
+					samples[k], x = math.NaN(), math.NaN()
+				}
+				began := k == 0 && !lacking[c] || k > 0 && !math.IsNaN(samples[k-1])
+				if math.IsNaN(x) && began && l.wants(missing) {
+					l.Warnf(missing, l.Place, place(k), Name(channels, c))
+				}
+				if samples[k] = x * math.Inf(1); !math.IsNaN(x-x) && l.wants(clipped) {
+					l.Warnf(clipped, l.Place, place(k), Name(channels, c))
 				}
 			}
+			lacking[c] = math.IsNaN(samples[len(samples)-1])
 		}
 	}
 }
@@ -138,7 +160,9 @@ func Observe(read ReadFunc, channels []adc.Channel, log *Log, recorded func(adc.
 		if rows, err = read(); err != nil {
 			return Rows{}, err
 		}
-		watch(rows.Values, place)
+		if !rows.Finite {
+			watch(rows.Values, place)
+		}
 		if recorded != nil {
 			recorded(rows.Values)
 		}

@@ -81,7 +81,7 @@ func (l *Lines) last() ([]byte, error) {
 	if !errors.Is(l.drained, io.EOF) {
 		return nil, fmt.Errorf("after line %d: %w", l.Number, l.drained)
 	}
-	line := bytes.TrimRight(l.held, "\r"+dosEOF)
+	line := bytes.TrimRight(l.held, "\r\x00"+dosEOF)
 	if len(line) == 0 {
 		return nil, io.EOF
 	}

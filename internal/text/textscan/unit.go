@@ -1,6 +1,9 @@
 package textscan
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 var bases = map[string]string{
 	"v": "V", "volt": "V", "volts": "V", "vac": "V", "vdc": "V", "v ac": "V", "v dc": "V", "в": "V", "wolt": "V",
@@ -45,4 +48,34 @@ func NoUnit(unit string) bool {
 		return true
 	}
 	return false
+}
+
+var (
+	bracketed = regexp.MustCompile(`^(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\)|(?:/| in )\s*(\pL+))$`)
+	unitLabel = regexp.MustCompile(`(?i)^(?:(?:units?|einheit|jednostka|jednotka|eenheid|unité)\s*[:= ]|in )\s*`)
+)
+
+// SplitUnit takes the unit out of a title such as "red_u [V]", "Channel 1 (Unit: V)" or "U / mV".
+func SplitUnit(title string) (name, unit string) {
+	m := bracketed.FindStringSubmatch(title)
+	if m == nil {
+		return title, ""
+	}
+	unit = unitLabel.ReplaceAllString(strings.TrimSpace(m[2]+m[3]+m[4]), "")
+	if base, _ := Unit(unit); base == "" && (m[4] != "" || m[3] != "" && len(unit) > 5) || strings.Trim(unit, "0123456789") == "" && unit != "" {
+		return title, ""
+	}
+	return m[1], unit
+}
+
+// SplitMeasure is [SplitUnit] for volts and amperes alone, which may also be the last word, as in "red_i_mA".
+func SplitMeasure(title string) (name, unit string) {
+	name, unit = SplitUnit(strings.TrimSpace(title))
+	if at := strings.LastIndexAny(name, " _,"); unit == "" && at > 0 {
+		name, unit = strings.TrimRight(name[:at], " _,"), name[at+1:]
+	}
+	if base, _ := Unit(unit); base != "V" && base != "A" {
+		return title, ""
+	}
+	return name, unit
 }
