@@ -12,6 +12,8 @@ type supervision struct {
 	ceilings braking.Profile // the most restrictive speed profile (3.13.7)
 	targets  []target
 	release  float64 // at the end of authority
+
+	permitted, permittedAt float64 // the latest answer, which is asked for more than once
 }
 
 type target struct {
@@ -30,7 +32,7 @@ func (u *Unit) supervised() *supervision {
 	t, never := &u.track, math.Inf(1)
 	model := u.Model(t.brakingGradients())
 	own := restriction{from: -never, to: never, speed: min(u.train.TopSpeed, u.modeSpeed())}
-	s := &supervision{ceilings: slices.Concat(t.static, t.signalled, t.temporary, restrictions{own}).profile(u.train.Length)}
+	s := &supervision{permittedAt: math.NaN(), ceilings: slices.Concat(t.static, t.signalled, t.temporary, restrictions{own}).profile(u.train.Length)}
 	for i, step := range s.ceilings[1:] {
 		if step.Value < s.ceilings[i].Value {
 			s.targets = append(s.targets, target{Target: model.Slow(step.From, step.Value), until: step.From})
@@ -88,7 +90,12 @@ func (u *Unit) Ceiling() float64 {
 
 // Permitted returns the speed that the driver is shown, or the release speed if that is higher.
 func (u *Unit) Permitted() float64 {
-	return u.highest(func(float64) float64 { return 0 }, func(l braking.Limits) float64 { return l.Permitted })
+	s := u.supervised()
+	if s.permittedAt != u.front {
+		s.permittedAt = u.front
+		s.permitted = u.highest(func(float64) float64 { return 0 }, func(l braking.Limits) float64 { return l.Permitted })
+	}
+	return s.permitted
 }
 
 // PermittedAt returns what will be permitted further on, if nothing new is read.

@@ -102,7 +102,8 @@ type Unit struct {
 	supervision            *supervision
 }
 
-// New returns a unit in Staff Responsible or Shunting, with nothing stored. It tells report what it does.
+// New returns a unit with nothing stored: in Staff Responsible or Shunting, unless [Unit.Assume] follows.
+// It tells report what it does.
 func New(train Train, national National, mode Mode, front float64, report func(Event)) *Unit {
 	u := &Unit{train: train, national: national, report: report, mode: mode, front: front, track: emptyTrack()}
 	u.reference.at, u.reference.accuracy = u.antenna(), national.Accuracy

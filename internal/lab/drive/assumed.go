@@ -28,7 +28,7 @@ var assumptions = []string{
 	"The track is level, and trains hold the default national values.",
 }
 
-// A reading is what a train in Staff Responsible or Shunting makes of one message.
+// A reading is what a train makes of one message.
 type reading struct {
 	mode       onboard.Mode
 	authority  onboard.Authority // counted from the group
@@ -51,6 +51,9 @@ func (l *line) read(m message, way etcs.Direction, mode onboard.Mode, missed int
 		start = -assumedSpacing * float64(last)
 	}
 	u := onboard.New(train, l.national, mode, start, func(e onboard.Event) { r.events = append(r.events, e) })
+	if mode == onboard.FullSupervision {
+		u.Assume(onboard.Authority{End: assumedDistant, Supervised: assumedDistant, Speeds: braking.Profile{{From: start, Value: braking.TopSpeed}}, Gradients: braking.Constant(0)})
+	}
 	for i := range m.telegrams {
 		if way == etcs.Reverse {
 			i = last - i

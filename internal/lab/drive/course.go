@@ -42,6 +42,8 @@ type post struct {
 	halts  bool
 	plan   *site.PlanSignal // nil if its place is assumed
 	clear  float64          // beyond it
+
+	promised float64 // the speed at it, by the aspects in rear
 }
 
 func (p *post) endsRoutes() bool { return p.role == site.MainSignal || p.role == site.End }

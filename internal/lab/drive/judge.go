@@ -44,7 +44,7 @@ type judge struct {
 }
 
 // stepSeconds is how often the driver looks at his display.
-const stepSeconds = 0.5
+const stepSeconds = 1
 
 // judge makes a trial's run, and draws it on a trace if it is given one.
 func (l *line) judge(t trial, trace *Trace) []finding {
@@ -67,7 +67,7 @@ func (l *line) judge(t trial, trace *Trace) []finding {
 	case t.fault:
 		goal = min(goal, t.post(t.next).at+runOut)
 	}
-	for j.front < goal || j.halted && j.speed > 0 {
+	for j.front < goal || j.speed > 0 && (j.halted || j.stopAt < math.Inf(1)) {
 		before := j.speed
 		if j.brake() == onboard.NoReaction {
 			j.releasing = j.held.End-j.unit.Front() < runOut && j.speed <= j.held.Release+creep
@@ -75,7 +75,7 @@ func (l *line) judge(t trial, trace *Trace) []finding {
 		j.step(stepSeconds)
 		j.standIn()
 		j.chart.draw(j.run)
-		if j.speed == 0 && (j.halted || before == 0 && j.wanted() == 0) {
+		if j.speed == 0 && (j.halted || before == 0 && j.allowed == 0) {
 			break
 		}
 	}
@@ -112,10 +112,11 @@ func (j *judge) identified(id onboard.Identity) (nearest *placed) {
 
 func (j *judge) event(e onboard.Event) {
 	j.chart.note(j.run, e)
-	if j.halted || e.Kind == onboard.Overspeed && j.releasing {
+	// A train whose odometer is wrong learns at a group that it is nearer to its target. No telegram can spare it that.
+	if j.halted || e.Kind == onboard.Overspeed && (j.releasing || j.drift != 0) {
 		return
 	}
-	if e.Reaction != onboard.NoReaction {
+	if e.Reaction != onboard.NoReaction && e.Kind != onboard.Overspeed {
 		j.halted, j.haltedAt = true, j.speed
 	}
 	if e.Kind == onboard.Taken {
@@ -170,7 +171,12 @@ func (j *judge) unusable(e onboard.Event) {
 		j.report(site.Error, "in-fill-ignored", g, "", "announce the main signal's group by packet 5, in this telegram before packet 136 or in a group in rear",
 			"the train ignores the in-fill in %s at %s: %s", g.sender(), here, e.Why)
 	case onboard.Overspeed:
-		j.report(site.Error, "braked", cmp.Or(j.giver, g), name, "announce the lower speed in the telegram before, by its speed profile or its end of authority",
+		severity, remedy := site.Error, "announce the lower speed in the telegram before, by its speed profile or its end of authority"
+		if _, _, infill := g.infill(); infill && g.own.role == site.DistantSignal {
+			// In-fill may say no more than its main group, whose speed can be a nearer target than a stop at the signal was.
+			severity, remedy = site.Warning, "move the in-fill group to where a train that is braking for the signal is slow enough for its speed"
+		}
+		j.report(severity, "braked", cmp.Or(j.giver, g), name, remedy,
 			"a driver who obeys %s gets the %s after %s, at %s: %s", j.giverWords(), e.Reaction, g.sender(), here, e.Why)
 	case onboard.Overran:
 		j.report(site.Error, "needless-trip", j.giver, "", "let the authority reach beyond the group that renews it",
@@ -210,11 +216,14 @@ func (j *judge) taken() {
 
 func (j *judge) judgeEnd(a onboard.Authority, shift float64) {
 	g, last, end := j.reading, j.last(), a.End+shift
-	if !last.halts || last.plan == nil && last.aspect == "" {
-		return // nothing is known that could bound it
-	}
 	says := func(rule, remedy, format string, args ...any) {
 		j.report(site.Error, rule, g, "", remedy, "%s "+format, append([]any{g.sender()}, args...)...)
+	}
+	if !last.halts && last.plan != nil && math.Abs(end-last.at) < signalsGroupGap && a.EndSpeed > last.promised+0.01 {
+		says("speed-too-high", "lower V_EMA", "allows %.0f km/h at %s, where its aspect announces %.0f km/h", a.EndSpeed/braking.Kmh, last.Name, last.promised/braking.Kmh)
+	}
+	if !last.halts || last.plan == nil && last.aspect == "" {
+		return // nothing is known that could bound it
 	}
 	stands := fmt.Sprintf("%s, which shows stop at %s", last.Name, j.place(last.at))
 	previous := slices.IndexFunc(j.posts, func(p post) bool { return p.endsRoutes() && p.at > end-tolerance })
@@ -292,8 +301,12 @@ func (j *judge) conclude(goal float64) {
 		j.report(t.severity, "stop-dropped", g, "", "announce the group with a linking reaction, and let the telegram order a stop in a message whose counters match",
 			"the train runs past %s at %s, and %s does not stop it", stop.Name, j.place(stop.at), g.sender())
 	case t.fault:
-	case stop != nil && j.halted && j.giver != nil && j.front > stop.at+stop.clear:
-		j.report(site.Warning, "release-overrun", j.giver, stop.Name, "lower the release speed, let the train calculate it, or keep more track clear; a fixed one is the engineer's risk",
+	case stop != nil && j.halted && (j.giver != nil || stop.plan != nil) && j.front > stop.at+stop.clear:
+		by := j.giver
+		if stop.plan != nil {
+			by = nil // the release speed is the signal's
+		}
+		j.report(site.Warning, "release-overrun", by, stop.Name, "lower the release speed, let the train calculate it, or keep more track clear; a fixed one is the engineer's risk",
 			"a driver who passes %s at stop at the release speed of %.0f km/h is tripped, and stands %.0f m beyond it, where %.0f m are clear",
 			stop.Name, j.haltedAt/braking.Kmh, j.front-stop.at, stop.clear)
 	case !j.halted && j.front < goal:

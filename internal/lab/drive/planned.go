@@ -83,7 +83,16 @@ func (t *tester) route(r *site.Route) {
 				fmt.Sprintf("group %s falls back whenever %s is set with %s", fallsBack.name, routeName(r), cmp.Or(first.aspect, "any aspect")),
 			})
 		}
-		t.tryAll(courses)
+		// An approach has no aspect of its own, so those of its signal take that place.
+		for len(courses) > 0 {
+			shown := func(c *course) string { return c.post(c.next).aspect }
+			n := slices.IndexFunc(courses, func(c *course) bool { return r.From.Name == "" && shown(c) != shown(courses[0]) })
+			if n < 0 {
+				n = len(courses)
+			}
+			t.tryAll(courses[:n])
+			courses = courses[n:]
+		}
 	}
 }
 
@@ -137,15 +146,20 @@ func (l *line) extend(stages []stage, next stage, s state, yield func(stages []s
 	}
 }
 
-// options returns what the signal at the end of some stages may show, the least first for each route, and whether it may show stop.
-func (l *line) options(stages []stage) (options []stage, mayHalt bool) {
-	sections, speed := 0, 0.0 // that have been promised
+// promised returns how many routes beyond some stages their aspects say are clear, and the least speed into the first.
+func promised(stages []stage) (sections int, speed float64) {
 	for i, s := range stages {
 		beyond := s.meaning.Sections - (len(stages) - i)
 		if sections = max(sections, beyond); beyond == 0 && s.meaning.Next != site.Halt {
 			sections, speed = max(sections, 1), max(speed, inMetresPerSecond(s.meaning.Next))
 		}
 	}
+	return sections, speed
+}
+
+// options returns what the signal at the end of some stages may show, the least first for each route, and whether it may show stop.
+func (l *line) options(stages []stage) (options []stage, mayHalt bool) {
+	sections, speed := promised(stages)
 	signal := l.network.Signal(stages[len(stages)-1].To.Name)
 	for _, r := range l.network.RoutesFrom(signal.Name) {
 		all := l.stagesOf(r)
@@ -207,6 +221,9 @@ func (l *line) lay(stages []stage, s state, halts bool) *course {
 	}
 	end := n.Signal(stages[len(stages)-1].To.Name)
 	last := newPost(end, c.path.Length().Metres(), "")
+	if _, last.promised = promised(stages); last.promised == 0 {
+		last.promised = math.Inf(1) // the aspects count sections, and name no speed
+	}
 	if last.halts = halts; halts {
 		last.aspect = l.stopAspect(end.Name)
 		words = append(words, end.Name+" "+cmp.Or(last.aspect, "at stop"))
@@ -299,7 +316,7 @@ func (l *line) withDistants(c *course) []*course {
 			if m := p.plan.Meanings[aspect]; m.Next != site.Halt && !m.Dark && inMetresPerSecond(m.Next) <= inMetresPerSecond(shown.Speed) {
 				v := c.variant("%s %s", p.Name, aspect)
 				v.state, v.posts[i].aspect = c.state.with(p.Name, aspect), aspect
-				courses = append(courses, v)
+				courses = slices.Insert(courses, 0, v)
 			}
 		}
 	}

@@ -13,8 +13,9 @@ import (
 const (
 	creep        = 0.3 // m/s: he stops rather than go slower
 	entrySpeed   = 10 * braking.Kmh
-	comfortable  = 0.4 // m/s², at which he brakes of his own accord
-	reactionTime = 1   // s, from a group to the brake order (SUBSET-041 5.2.1.1)
+	comfortable  = 0.8  // the share of the service brake with which he stops of his own accord
+	feeblest     = 0.05 // m/s², so that a train which its brakes cannot hold still ends its run
+	reactionTime = 1    // s, from a group to the brake order (SUBSET-041 5.2.1.1)
 )
 
 // A run is a train on a course. Its driver goes as fast as he is permitted.
@@ -27,6 +28,7 @@ type run struct {
 	front, speed, now float64
 	drift             float64 // by how much the odometer counts too much
 	stopAt            float64 // where the driver means his front to stand
+	allowed           float64 // the speed that he wanted when he last looked
 	flying            bool    // the train takes up its permitted speed as soon as it has an authority
 
 	ahead   []balise // in order
@@ -92,7 +94,8 @@ func (r *run) stopBefore(p *post) {
 
 // wanted returns the speed at which the driver would like to be.
 func (r *run) wanted() float64 {
-	if v := min(r.unit.Permitted(), math.Sqrt(2*comfortable*max(r.stopAt-r.front, 0))); v >= creep {
+	a := comfortable * max(r.model.Service(r.front, r.speed), feeblest)
+	if v := min(r.unit.Permitted(), math.Sqrt(2*a*max(r.stopAt-r.front, 0))); v >= creep {
 		return v
 	}
 	return 0
@@ -114,15 +117,15 @@ func (r *run) step(seconds float64) {
 
 	v, a := r.speed, r.train.Acceleration
 	switch {
-	case commanded == onboard.NoReaction && r.wanted() <= v:
+	case commanded == onboard.NoReaction && r.allowed <= v:
 		a = 0
 	case commanded == onboard.NoReaction:
 	case r.now < r.braking.from:
 		a, seconds = 0, min(seconds, r.braking.from-r.now+1e-9)
 	case commanded == onboard.ServiceBrake:
-		a = -max(r.model.Service(r.front, v), 0.05)
+		a = -max(r.model.Service(r.front, v), feeblest)
 	default:
-		a = -max(r.model.Emergency(r.front, v), 0.05)
+		a = -max(r.model.Emergency(r.front, v), feeblest)
 	}
 	if a < 0 {
 		seconds = min(seconds, v/-a)
@@ -143,9 +146,10 @@ func (r *run) step(seconds float64) {
 		r.ahead, r.reading = r.ahead[1:], b.group
 		r.unit.Read(b.group.telegrams[b.index])
 	}
-	if commanded == onboard.NoReaction {
-		hardest := max(r.model.Service(r.front, v), r.model.Emergency(r.front, v), comfortable)
-		next = max(min(next, r.wanted()), math.Sqrt(max(v*v-2*hardest*distance, 0)))
+	if commanded != onboard.Trip && r.brake() != onboard.Trip {
+		hardest := max(r.model.Service(r.front, v), r.model.Emergency(r.front, v), feeblest)
+		r.allowed = r.wanted()
+		next = min(next, max(r.allowed, math.Sqrt(max(v*v-2*hardest*distance, 0))))
 	}
 	if next < 1e-3 || next < creep && next < v {
 		next = 0

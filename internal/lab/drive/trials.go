@@ -98,7 +98,7 @@ func (t *tester) variations(c *course) []trial {
 	return trials
 }
 
-// alone tries each message of a group on trains that have no authority: against its direction, and where it must order a stop.
+// alone tries each message of a group by itself: against its direction, and where it must order a stop.
 func (t *tester) alone(g *group) {
 	stop := t.stopAspect(g.signal.Name)
 	for _, c := range t.cases(g, state{}) {
@@ -135,7 +135,7 @@ func (t *tester) against(g *group, m message) {
 	}
 }
 
-// stops expects a message to stop a train in Staff Responsible, also with a balise missed, and perhaps one in Shunting.
+// stops expects a message to stop a train, also with a balise missed, and perhaps a shunting movement.
 func (t *tester) stops(g *group, m message, shunting bool) {
 	fails := func(severity site.Severity, mode onboard.Mode, how, remedy string) {
 		t.found.add(nil, finding{severity, "stop-dropped", m.line, string(mode), remedy, fmt.Sprintf("telegram %s of group %s does not stop a train in %s%s", m.name, g.Name, mode, how)})
@@ -148,11 +148,13 @@ func (t *tester) stops(g *group, m message, shunting bool) {
 	if g.role != site.MainSignal {
 		return
 	}
-	t.runs++
-	if r := t.read(m, g.facing, onboard.StaffResponsible, 0); r.brake == onboard.NoReaction {
-		fails(site.Error, onboard.StaffResponsible, "", "send packet 12 with V_MAIN: stop, and packet 137, for the signal's direction, in a group of two balises or more")
-	} else if r.mode != onboard.Tripped {
-		fails(site.Warning, onboard.StaffResponsible, " but by the service brake: "+r.events[0].Why, "give the group's telegrams counters that match")
+	for _, mode := range []onboard.Mode{onboard.StaffResponsible, onboard.FullSupervision} {
+		t.runs++
+		if r := t.read(m, g.facing, mode, 0); r.brake == onboard.NoReaction {
+			fails(site.Error, mode, "", "send packet 12 with V_MAIN: stop for the signal's direction, in a group of two balises or more")
+		} else if r.mode != onboard.Tripped {
+			fails(site.Warning, mode, " but by the service brake: "+r.events[0].Why, "give the group's telegrams counters that match")
+		}
 	}
 	for balise := 1; balise <= len(m.telegrams); balise++ {
 		if t.runs++; t.read(m, g.facing, onboard.StaffResponsible, balise).brake == onboard.NoReaction {
