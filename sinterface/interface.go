@@ -44,6 +44,7 @@ type Interface struct {
 	step     int64   // the next one
 	measured int64   // the number of the newest sample of the last step
 	mains    float64 // the frequency last seen on a lit lamp: the best guess for one just switched on
+	noisy    bool    // the samples are known to be measured, and not computed
 }
 
 // New returns an interface for blocks of so many channels, at rate samples a second.
@@ -58,7 +59,7 @@ func New(rate float64, channels int, circuits []Circuit) (*Interface, error) {
 		rate:     rate,
 		readings: make([]Reading, len(circuits)),
 		history:  make([][]float64, channels),
-		keep:     int(rate/lowestFrequency+rate/stepsPerSecond) + 4,
+		keep:     int(rate/lowestFrequency+rate/stepsPerSecond) + 4 + markSamples,
 		step:     firstStep,
 		mains:    nominalFrequency,
 	}
@@ -124,6 +125,7 @@ func (s *Interface) measure(now time.Duration) {
 			s.mains = r.Frequency
 		}
 	}
+	s.watchLiveness(&v)
 }
 
 func (s *Interface) view() view {

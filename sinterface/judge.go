@@ -31,12 +31,40 @@ func (s *sensor) judge(r *Reading, now time.Duration) {
 			r.Level, r.State, r.Inrush = Lit, state, true
 		}
 	}
-	if dark {
+	if r.Fed = !dark; dark {
 		r.Level = Dark
 	}
+	if len(s.Lamp.Dim) > 0 {
+		s.judgeDim(r, now)
+	}
 	// A channel that no window looks at must still deliver.
-	if s.missing(&r.Measurement) || math.IsInf(r.Voltage, 0) || math.IsInf(r.Current, 0) && !r.Inrush {
+	if r.Missing = s.missing(&r.Measurement); r.Missing {
+		r.Fed = false
+	}
+	if r.Missing || math.IsInf(r.Voltage, 0) || math.IsInf(r.Current, 0) && !r.Inrush {
 		r.fail(outsideWindows)
+	}
+}
+
+// Measuring makes a phase look up to so much longer, and a flasher's limits allow as much.
+const dimAllowance = 6 * Step
+
+// judgeDim takes a dim lamp for dark, but only for as long as a flasher would hold it so.
+func (s *sensor) judgeDim(r *Reading, now time.Duration) {
+	if r.Level != Defective {
+		s.dimSince = notFed
+		return
+	}
+	if !s.Lamp.Dim.contains(&r.Measurement) {
+		return
+	}
+	if s.dimSince == notFed {
+		s.dimSince = now
+	}
+	if now-s.dimSince <= s.LongestDim+dimAllowance {
+		r.Level, r.Fed = Dark, false
+	} else {
+		r.fail(staysDim)
 	}
 }
 
@@ -96,7 +124,11 @@ func lit(w Window, m *Measurement, inrush bool) bool {
 
 // compareResistors makes a reading defective unless the second measuring resistor agrees with the first.
 func (s *sensor) compareResistors(r *Reading, v *view) {
-	r.second = s.period.rms(v.last(s.SecondCurrent, s.period.samples))
+	second := v.last(s.SecondCurrent, s.period.samples)
+	if r.second = s.period.rms(second); math.IsNaN(r.second) && s.bridge(v) {
+		r.second = s.period.rms(second)
+	}
+	r.Missing = r.Missing || math.IsNaN(r.second)
 	noise, _ := s.Lamp.Dark.Limit(Current)
 	switch larger := max(r.Current, r.second); {
 	case r.Level == Defective:
@@ -115,7 +147,12 @@ func (s *sensor) compareResistors(r *Reading, v *view) {
 func (s *sensor) readContact(r *Reading, v *view) {
 	c := s.Contact
 	position := func(channel int) Level {
-		switch x := v.mains.rms(v.last(channel, v.mains.samples)); {
+		samples := v.last(channel, v.mains.samples)
+		x := v.mains.rms(samples)
+		if math.IsNaN(x) && s.bridges.contact.fill(v, s.contacts, 1/v.mains.inverse) {
+			x = v.mains.rms(samples)
+		}
+		switch r.Missing = r.Missing || math.IsNaN(x); {
 		case c.Open.Contains(x):
 			return Dark
 		case c.Closed.Contains(x):
@@ -132,10 +169,13 @@ func (s *sensor) readContact(r *Reading, v *view) {
 	if (reference == Lit) != c.Inverted {
 		level = Lit
 	}
+	// Of a pair that disagrees, one contact says that the relay has picked up.
+	disturbed := (reference == validation) == (c.Wiring == Antivalent)
+	r.Fed = !r.Missing && (r.Fed || level == Lit || disturbed)
 	switch {
 	case reference == Defective || validation == Defective:
 		r.fail(contactUnclear)
-	case (reference == validation) == (c.Wiring == Antivalent):
+	case disturbed:
 		r.fail(pairDisturbed)
 	case s.Lamp == nil:
 		r.Level = level

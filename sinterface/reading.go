@@ -24,6 +24,11 @@ type Reading struct {
 	Inrush bool      // lit, by grace of the inrush time
 	State  *LitState // of a lit lamp
 
+	Fed     bool // it is lit; or defective, with something measured that a dark lamp does not have
+	Missing bool // it is defective for lack of samples
+	Lossy   bool // and so many were lost before that this is no passing disturbance
+	Suspect bool // the samples have come before, though not yet for long enough to be defective
+
 	defect  defect
 	second  float64 // the current in the second measuring resistor
 	circuit *Circuit
@@ -37,6 +42,8 @@ const (
 	contactUnclear
 	pairDisturbed
 	contactDisagrees
+	samplesRepeat
+	staysDim
 )
 
 func (r *Reading) fail(why defect) {
@@ -50,16 +57,24 @@ func (r Reading) String() string {
 		return "not measured yet"
 	case r.Level != Defective:
 		return r.Level.String()
+	case r.Lossy:
+		return "too many samples missing: computer overloaded, or the converter's bus disturbed?"
+	case r.Missing:
+		return "samples missing"
+	case r.defect == samplesRepeat:
+		return "the same samples come again and again: converter or its driver frozen?"
+	case r.unplugged():
+		return "no live zero: sensor unplugged, or its wire broken?"
+	case r.defect == staysDim:
+		return "dim for longer than a flash phase: flasher stuck, or supply too low?"
 	case r.defect == contactUnclear:
-		return "contact neither open nor closed: chattering, or samples missing?"
+		return "contact neither open nor closed: chattering?"
 	case r.defect == pairDisturbed && r.circuit.Contact.Wiring == Antivalent:
 		return "antivalent pair disturbed, both contacts alike: wire broken or contact welded?"
 	case r.defect == pairDisturbed:
 		return "equivalent pair disturbed, the contacts differ: wire broken or contact welded?"
 	case r.defect == contactDisagrees:
 		return "the lamp and its relay contact disagree: fuse blown or foreign voltage?"
-	case r.circuit.missing(&r.Measurement) || math.IsNaN(r.second):
-		return "samples missing"
 	case math.IsInf(r.Voltage, 0):
 		return "voltage beyond the converter's range: foreign voltage?"
 	case math.IsInf(r.Current, 0) || math.IsInf(r.second, 0):
@@ -68,6 +83,11 @@ func (r Reading) String() string {
 		return fmt.Sprintf("the measuring resistors disagree, %s and %s: one of them or its channel broken?", Current.Format(r.Current), Current.Format(r.second))
 	}
 	return r.diagnose()
+}
+
+func (r *Reading) unplugged() bool {
+	reads := func(x, unplugged float64) bool { return math.Abs(x-unplugged) < 0.03*unplugged }
+	return reads(r.Voltage, r.circuit.UnpluggedVoltage) || reads(r.Current, r.circuit.UnpluggedCurrent)
 }
 
 // diagnose explains a lamp that is outside its windows.

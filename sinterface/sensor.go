@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -20,18 +21,26 @@ type sensor struct {
 	fedSince   []time.Duration // for each lit state, or notFed
 	fed        bool            // in any of them
 	heated     heating         // in the last of them that was
+	dimSince   time.Duration   // or notFed
+
+	channels, contacts []int // the lamp's, and the contact's
+	bridges            struct{ lamp, contact bridge }
+	blanker            blanker
+	liveness           *liveness // nil without a lamp
 }
 
 const notFed = time.Duration(-1)
 
 func newSensor(c Circuit, rate float64, channels int) (sensor, error) {
-	s := sensor{Circuit: c, meter: newFrequencyMeter(rate), watched: c.Voltage}
-	if err := c.validate(channels); err != nil || c.Lamp == nil {
+	s := sensor{Circuit: c, meter: newFrequencyMeter(rate), watched: c.Voltage, dimSince: notFed}
+	s.channels, s.contacts = c.wired()
+	if err := s.validate(channels); err != nil || c.Lamp == nil {
 		return s, err
 	}
 	if c.Voltage == Unwired {
 		s.watched = c.Current
 	}
+	s.liveness = &liveness{repeats: repeatFinder{channels: [2]int{s.channels[0], s.channels[len(s.channels)-1]}, stride: int(rate / stepsPerSecond)}}
 	for _, q := range []Quantity{Power, Current, Voltage} {
 		if l, ok := c.Lamp.Dark.Limit(q); ok {
 			s.idle = l
@@ -45,30 +54,31 @@ func newSensor(c Circuit, rate float64, channels int) (sensor, error) {
 	return s, nil
 }
 
-func (c *Circuit) validate(channels int) error {
-	var used []int
-	if c.Lamp == nil && c.Contact == nil {
-		return errors.New("senses nothing")
-	}
-	if c.Lamp != nil {
-		if len(c.Lamp.Dark) == 0 || len(c.Lamp.Lit) == 0 {
-			return errors.New("its lamp type lacks a dark or a lit window")
-		}
-		if c.Current == Unwired && (c.Voltage == Unwired || c.SecondCurrent != Unwired) {
-			return errors.New("has a lamp type but lacks its channels")
-		}
-		for _, channel := range []int{c.Voltage, c.Current, c.SecondCurrent} {
-			if channel != Unwired {
-				used = append(used, channel)
-			}
+func (c *Circuit) wired() (lamp, contact []int) {
+	for _, channel := range []int{c.Voltage, c.Current, c.SecondCurrent} {
+		if c.Lamp != nil && channel != Unwired {
+			lamp = append(lamp, channel)
 		}
 	}
 	if c.Contact != nil {
-		if used = append(used, c.Contact.Reference); c.Contact.Wiring != Single {
-			used = append(used, c.Contact.Validation)
+		if contact = append(contact, c.Contact.Reference); c.Contact.Wiring != Single {
+			contact = append(contact, c.Contact.Validation)
 		}
 	}
-	for _, channel := range used {
+	return lamp, contact
+}
+
+func (s *sensor) validate(channels int) error {
+	switch {
+	case s.Lamp == nil && s.Contact == nil:
+		return errors.New("senses nothing")
+	case s.Lamp == nil:
+	case len(s.Lamp.Dark) == 0 || len(s.Lamp.Lit) == 0:
+		return errors.New("its lamp type lacks a dark or a lit window")
+	case s.Current == Unwired && (s.Voltage == Unwired || s.SecondCurrent != Unwired):
+		return errors.New("has a lamp type but lacks its channels")
+	}
+	for _, channel := range slices.Concat(s.channels, s.contacts) {
 		if channel < 0 || channel >= channels {
 			return fmt.Errorf("uses channel %d of %d", channel, channels)
 		}
@@ -76,7 +86,11 @@ func (c *Circuit) validate(channels int) error {
 	return nil
 }
 
+// read replaces the reading of the step before.
 func (s *sensor) read(r *Reading, v *view) {
+	if s.Lamp != nil && s.Lamp.TestPulses.Longest > 0 {
+		s.blanker.blank(s, v, r.Level == Dark && s.dimSince == notFed || r.circuit == nil)
+	}
 	*r = Reading{Measurement: unmeasured, circuit: &s.Circuit}
 	if s.Lamp != nil {
 		s.measure(&r.Measurement, v)
@@ -88,7 +102,28 @@ func (s *sensor) read(r *Reading, v *view) {
 	if s.Contact != nil {
 		s.readContact(r, v)
 	}
+	r.Lossy = r.Missing && max(s.bridges.lamp.overdrawn, s.bridges.contact.overdrawn) == v.now
 }
+
+// amounts measures all but the frequency and the phase, and returns the RMS of the watched channel.
+func (s *sensor) amounts(m *Measurement, v *view) float64 {
+	switch n := s.period.samples; {
+	case s.Current == Unwired:
+		m.Voltage = s.period.rms(v.last(s.Voltage, n))
+	case s.Voltage == Unwired:
+		m.Current = s.period.rms(v.last(s.Current, n))
+		return m.Current
+	default:
+		m.Voltage, m.Current, m.Power = s.period.power(v.last(s.Voltage, n), v.last(s.Current, n))
+		if math.IsInf(m.Current, 0) {
+			m.Power = m.Current
+		}
+	}
+	return m.Voltage
+}
+
+// bridge fills lost samples of the lamp's channels from the period before.
+func (s *sensor) bridge(v *view) bool { return s.bridges.lamp.fill(v, s.channels, 1/s.period.inverse) }
 
 func (s *sensor) measure(m *Measurement, v *view) {
 	s.period = v.mains
@@ -96,20 +131,9 @@ func (s *sensor) measure(m *Measurement, v *view) {
 		// Whole periods near 20 ms, so that a fast supply is not judged on a few samples.
 		s.period = newPeriod(v.rate * max(1, math.Floor(s.meter.hertz/nominalFrequency)) / s.meter.hertz)
 	}
-	var watched float64
-	switch n := s.period.samples; {
-	case s.Current == Unwired:
-		m.Voltage = s.period.rms(v.last(s.Voltage, n))
-		watched = m.Voltage
-	case s.Voltage == Unwired:
-		m.Current = s.period.rms(v.last(s.Current, n))
-		watched = m.Current
-	default:
-		m.Voltage, m.Current, m.Power = s.period.power(v.last(s.Voltage, n), v.last(s.Current, n))
-		watched = m.Voltage
-		if math.IsInf(m.Current, 0) {
-			m.Power = m.Current
-		}
+	watched := s.amounts(m, v)
+	if s.missing(m) && s.bridge(v) {
+		watched = s.amounts(m, v)
 	}
 	// The few volts that a dark lamp's wires pick up have a frequency too. It does not count.
 	if s.idle.Contains(m.Of(s.idle.Quantity)) {
