@@ -35,26 +35,36 @@ func newAutomaton(r *rules, m Memory) (automaton, error) {
 			a.next[i] = append(a.next[i], next)
 		}
 	}
-	last, known := index[m.Aspect]
-	if known {
-		a.last = last
-	}
-	// What may follow an aspect that this table lacks is not known.
-	a.barred = r.Transitions == Enforce && (m.Barred || m.Aspect != "" && !known)
+	a.recall(m)
 	return a, nil
 }
 
-// enter takes in a proved aspect, and reports whether the step to it is one that the table does not list.
-func (a *automaton) enter(aspect int) (unlisted bool) {
-	stop := a.Aspects[aspect].Stop
-	if a.barred && !stop {
-		return false
+func (a *automaton) recall(m Memory) {
+	a.last = a.Index(m.Aspect)
+	// What may follow an aspect that this table lacks is not known.
+	a.barred = a.Transitions == Enforce && (m.Barred || m.Aspect != "" && a.last == None)
+}
+
+// enter takes in a proved aspect, and returns Proved, or why the step to it is not permitted.
+func (a *automaton) enter(aspect int, ruledOut bool) Cause {
+	step, stop := Proved, a.Aspects[aspect].Stop
+	switch {
+	case a.barred && !stop:
+		return AwaitingStop
+	case a.Transitions == Ignore:
+	case a.last != None && !a.permits(a.last, aspect):
+		step = Unlisted
+	case ruledOut && !stop:
+		step = Witnessed
 	}
-	unlisted = a.Transitions != Ignore && !stop && a.last != None && a.last != aspect && !slices.Contains(a.next[a.last], aspect)
-	if a.barred = unlisted && a.Transitions == Enforce; !a.barred {
+	if a.barred = step != Proved && a.Transitions == Enforce; !a.barred {
 		a.last = aspect
 	}
-	return unlisted
+	return step
+}
+
+func (a *automaton) permits(from, to int) bool {
+	return from == to || a.Aspects[to].Stop || slices.Contains(a.next[from], to)
 }
 
 func (a *automaton) memory() Memory {

@@ -1,6 +1,7 @@
 package logic
 
 import (
+	"slices"
 	"time"
 
 	"github.com/leu/leu/sinterface"
@@ -16,7 +17,9 @@ type change struct {
 	*rules
 	chambers []chamber
 	lit      lamps
-	command  int // the aspect that the interlocking asks for, or None
+	fed      lamps // as measured at this step
+	suspect  bool  // the samples of this step may be old ones
+	command  int   // the aspect that the interlocking asks for, or None
 
 	start    time.Duration
 	settled  bool   // the relays have come to rest
@@ -70,6 +73,7 @@ func (c *change) follow(now time.Duration, moved lamps) {
 
 // settle lists the rows that fit, once the changeover is over.
 func (c *change) settle(now time.Duration) {
+	again := c.overdue
 	c.settled, c.overdue = true, false
 	c.listRows(now)
 	switch last := c.lastMove(0); {
@@ -77,7 +81,7 @@ func (c *change) settle(now time.Duration) {
 	case c.mixtureAt == now && c.mixedFrom > c.start+allowance:
 		// A change to a flashing aspect is seen late, so the next one may be under way when it seems over.
 		c.begin(c.mixedFrom)
-	case last > c.start+allowance:
+	case last > c.start+allowance, again && last > c.start: // stop is being sent, so waiting costs nothing
 		c.begin(last)
 		c.overdue = true
 	}
@@ -121,12 +125,33 @@ func (c *change) narrow(now time.Duration, moved lamps) {
 
 // changeoverEnds waits out the changeover, and any deviation that began in it.
 func (c *change) changeoverEnds(now time.Duration) bool {
+	hidden := c.mixtureAt == now && c.mayBeDipped()
 	for i := range c.chambers {
-		if c.chambers[i].certain(now) <= c.lastRelay() {
+		end := c.lastRelay()
+		if hidden && !c.lit.has(i) && c.chambers[i].moved < c.start {
+			end += c.Timing.Disturbance
+		}
+		if c.chambers[i].certain(now) <= end {
 			return false
 		}
 	}
 	return true
+}
+
+// mayBeDipped reports whether a dip of the supply may hide that the last relay has closed: each lit lamp has felt one.
+func (c *change) mayBeDipped() bool {
+	for i := range c.chambers {
+		// One just before the change was rather the stub of a stray flashing, which has no time to spare.
+		if at := c.chambers[i].disturbances[0]; at < c.start && c.start-at < c.steadyProof {
+			return false
+		}
+	}
+	for i := range c.lit.all {
+		if chamber := &c.chambers[i]; !chamber.deviating && chamber.disturbances[0] < c.start || chamber.state == Flashing {
+			return false
+		}
+	}
+	return slices.ContainsFunc(c.rows, func(r row) bool { return c.lit&^(r.steady|r.flashing) == 0 })
 }
 
 // stopLampLights reports whether a lamp of a stop aspect has come on in this change.

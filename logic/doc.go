@@ -9,9 +9,9 @@
 //	lamp     the level without its disturbances                lamp.go
 //	chamber  ON, OFF, FLASH or FAULTY                          chamber.go, flash.go
 //	change   the aspects still possible, and the proof of one  change.go, evidence.go, stray.go
-//	verdict  the aspect whose telegram is sent                 signal.go, automaton.go
+//	verdict  the aspect whose telegram is sent                 signal.go, automaton.go, witness.go
 //
-// and by four rules:
+// and by five rules:
 //
 //  1. Suspicion is enough to restrict. When the lamps contradict the aspect, its
 //     telegram is kept through the changeover, unless a stop lamp lights. Then it is
@@ -22,6 +22,7 @@
 //     fits, and when a change is not proved in time. The lamps must then be sound
 //     for the recovery time.
 //  4. An aspect must be one that may follow the last one proved.
+//  5. What was seen counts: it must also be able to follow each picture that stood on the way.
 //
 // Time comes in with the levels. Nothing allocates after [New].
 package logic

@@ -44,7 +44,7 @@ func (c *change) proof(now time.Duration) int {
 	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.steadyProof {
 		return None
 	}
-	if c.deviating() || slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.state == Faulty }) {
+	if c.suspect || c.deviating() || slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.state == Faulty }) {
 		return None
 	}
 	aspect, shown := c.possible[0].aspect, false

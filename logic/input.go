@@ -14,11 +14,13 @@ type Input struct {
 	began     time.Duration // the first level is not trusted until it has lasted
 	started   bool
 	faultTill time.Duration
+	moves     [4]time.Duration // the latest, newest first
+	flutters  bool
 }
 
 // NewInput returns an input that is in doubt. Of the timing, the changeover does not matter.
 func NewInput(t Timing) *Input {
-	in := &Input{rules: rules{Table: &Table{Timing: t}}, chamber: newChamber(), faultTill: never}
+	in := &Input{rules: rules{Table: &Table{Timing: t}}, chamber: newChamber(), faultTill: never, moves: [...]time.Duration{never, never, never, never}}
 	in.rules.confirm = t.Disturbance + allowance
 	return in
 }
@@ -39,7 +41,11 @@ func (in *Input) step(now time.Duration, level sinterface.Level, confirm time.Du
 	if !in.started {
 		in.started, in.began, c.edge = true, now, now
 	}
-	if c.step(&in.rules, now, level, confirm); c.state == Faulty {
+	was := c.level
+	if c.step(&in.rules, now, level, confirm) && c.level == opposite(was) && was != sinterface.Defective {
+		in.move(c.edge)
+	}
+	if in.flutters = in.flutters && c.certain(now)-in.moves[0] <= flutterEnds; in.flutters || c.state == Faulty {
 		in.faultTill = now
 	}
 	switch {
@@ -50,3 +56,18 @@ func (in *Input) step(now time.Duration, level sinterface.Level, confirm time.Du
 	}
 	return 0
 }
+
+// No point, track section or barrier moves three times, or four, within these times.
+const (
+	threeMoves, fourMoves = 750 * time.Millisecond, 2 * time.Second
+	flutterEnds           = 1500 * time.Millisecond // when a position has held so long
+)
+
+func (in *Input) move(at time.Duration) {
+	copy(in.moves[1:], in.moves[:])
+	in.moves[0] = at
+	in.flutters = in.flutters || at-in.moves[2] <= threeMoves || at-in.moves[3] <= fourMoves
+}
+
+// Flutters reports whether the input is in doubt because it has changed its position too often.
+func (in *Input) Flutters() bool { return in.flutters }

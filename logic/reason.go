@@ -23,6 +23,7 @@ const (
 	NotProved                   // a change has gone on for too long
 	Unlisted                    // the aspect may not follow the last one
 	AwaitingStop                // the automaton believes only a stop aspect
+	Witnessed                   // the aspect may not follow what the lamps showed on the way
 )
 
 // A Reason says why. It is worded only when asked, so that making one allocates nothing.
@@ -61,6 +62,11 @@ func (r Reason) String() string {
 		return fmt.Sprintf("no aspect proved within %.3g s: lamps changing all the time?", t.patience.Seconds())
 	case Unlisted:
 		return fmt.Sprintf("%s to %s is not a permitted transition", t.Aspects[r.from].Name, t.Aspects[r.to].Name)
+	case Witnessed:
+		if r.lit == 0 {
+			return fmt.Sprintf("%s may not follow what the lamps showed before the reload", t.Aspects[r.to].Name)
+		}
+		return fmt.Sprintf("%s may not follow %s, which was %s: fuse blown?", t.Aspects[r.to].Name, r.picture(), r.candidates())
 	case AwaitingStop:
 		return fmt.Sprintf("the lamps show %s, but %s must be proved first", t.Aspects[r.to].Name, t.Aspects[t.stop].Name)
 	}

@@ -10,12 +10,15 @@ import (
 type Signal struct {
 	change    change
 	automaton automaton
+	witness   witness
 	verdict   Verdict
 
 	started   bool
+	now       time.Duration // of the last step
 	entered   int           // the proved aspect that the automaton has taken in, or None
 	waiting   time.Duration // since when a proof is awaited: the last proof, or the last fault that put it off
 	faultTill time.Duration // when they were last at fault
+	owed      time.Duration // of the recovery time of the signal that this one replaces
 	unlisted  Reason        // a step outside the automaton, at this step
 }
 
@@ -45,13 +48,33 @@ func New(t *Table, m Memory) (*Signal, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.witness = witness{ruledOut: make([]bool, len(r.Aspects)), by: make([]lamps, len(r.Aspects))}
 	return s, nil
 }
 
-// Step takes a level for each chamber, every [sinterface.Step]. It reports
-// whether there is news: a chamber's state, the verdict or its cause, or an unlisted step.
+// Step takes a level for each chamber, every [sinterface.Step]. It reports whether there is news: a chamber's
+// state, the verdict or its cause, or an unlisted step. It takes a defective lamp to be fed; [Signal.Read] knows better.
 func (s *Signal) Step(now time.Duration, levels []sinterface.Level) (news bool) {
+	s.change.fed, s.change.suspect = everyLamp, false
 	return s.step(now, levels, s.change.confirm)
+}
+
+// Read is [Signal.Step] with all that the physical layer can tell.
+func (s *Signal) Read(now time.Duration, readings []sinterface.Reading) (news bool) {
+	var levels [MaxChambers]sinterface.Level
+	c := &s.change
+	c.fed, c.suspect = 0, false
+	confirm := c.confirm
+	for i := range c.chambers {
+		r := &readings[i]
+		if levels[i], c.suspect = r.Level, c.suspect || r.Suspect; r.Fed {
+			c.fed |= 1 << i
+		}
+		if r.Lossy {
+			c.chambers[i].crossed, confirm = false, 0
+		}
+	}
+	return s.step(now, levels[:], confirm)
 }
 
 // Stall is a [Signal.Step] at which the samples are known to have stopped. Every
@@ -61,12 +84,13 @@ func (s *Signal) Stall(now time.Duration) (news bool) {
 	for i := range s.change.chambers {
 		s.change.chambers[i].crossed = false
 	}
+	s.change.fed = 0
 	return s.step(now, defective[:], 0)
 }
 
 func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time.Duration) (news bool) {
 	c := &s.change
-	if !s.started {
+	if s.now = now; !s.started {
 		s.start(now)
 	}
 	var moved lamps
@@ -88,15 +112,24 @@ func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time
 	c.follow(now, moved)
 
 	aspect, cause := s.verdict.Aspect, s.verdict.Reason.Cause
-	s.consultAutomaton()
+	// A FAULTY lamp ends a proof, though the others go on showing its aspect.
+	proved := c.proved
+	if faulty != None {
+		proved = None
+	}
+	s.witness.watch(c, &s.automaton, now, proved != None)
+	s.consultAutomaton(proved)
 	s.decide(now, faulty)
-	return news || s.verdict.Aspect != aspect || s.verdict.Reason.Cause != cause || s.unlisted.Cause == Unlisted
+	return news || s.verdict.Aspect != aspect || s.verdict.Reason.Cause != cause || s.unlisted.Cause != StartUp
 }
 
 // start dates the first levels back by the period over which they were measured.
 func (s *Signal) start(now time.Duration) {
 	now -= 2 * sinterface.Step
 	s.started, s.waiting = true, now
+	if s.owed > 0 {
+		s.faultTill = now + 2*sinterface.Step + s.owed - s.change.Timing.Recovery
+	}
 	s.change.begin(now)
 	for i := range s.change.chambers {
 		s.change.chambers[i].edge = now
@@ -104,19 +137,27 @@ func (s *Signal) start(now time.Duration) {
 }
 
 // consultAutomaton shows it each new proof, also one made while the lamps are not yet believed.
-func (s *Signal) consultAutomaton() {
-	proved, from := s.change.proved, s.automaton.last
+func (s *Signal) consultAutomaton(proved int) {
+	from := s.automaton.last
 	s.unlisted.Cause = StartUp
-	if proved != s.entered && proved != None && s.automaton.enter(proved) {
-		s.unlisted = Reason{Cause: Unlisted, rules: s.change.rules, from: from, to: proved}
+	if proved != s.entered && proved != None {
+		seen, ruledOut := s.witness.rulesOut(proved, from)
+		switch step := s.automaton.enter(proved, ruledOut); step {
+		case Unlisted, Witnessed:
+			s.unlisted = Reason{Cause: step, rules: s.change.rules, from: from, to: proved, lit: seen}
+		}
 	}
 	s.entered = proved
 }
 
-// decide applies the four rules.
+// decide applies the rules.
 func (s *Signal) decide(now time.Duration, faulty int) {
 	c := &s.change
 	noAspect := c.settled && len(c.possible) == 0 || c.stray != 0
+	// A stray flashing shows itself only now and then, so it is not over until an aspect is proved.
+	if why := &s.verdict.Reason; why.Cause == NoAspect && why.flashing != 0 && c.proved == None && s.faultTill >= c.doubted {
+		s.faultTill = max(s.faultTill, now)
+	}
 	if c.proved != None || faulty != None || noAspect {
 		s.waiting = now
 	}
@@ -130,11 +171,11 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 	case now-s.waiting > c.patience:
 		s.fail(now, s.reason(NotProved))
 
-	// Rule 4: the automaton.
-	case s.automaton.barred && s.unlisted.Cause == Unlisted:
+	// Rules 4 and 5: the automaton, and what was seen.
+	case s.automaton.barred && s.unlisted.Cause != StartUp:
 		s.verdict = Verdict{None, s.unlisted}
 	case s.automaton.barred:
-		if c.proved != None && s.verdict.Reason.Cause != Unlisted {
+		if c.proved != None && s.verdict.Reason.Cause != Unlisted && s.verdict.Reason.Cause != Witnessed {
 			s.verdict = Verdict{None, s.reason(AwaitingStop)}
 		}
 

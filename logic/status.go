@@ -4,10 +4,28 @@ package logic
 func (s *Signal) Verdict() Verdict { return s.verdict }
 
 // Unlisted returns the step outside the automaton that the last [Signal.Step] found, if it found one.
-func (s *Signal) Unlisted() (Reason, bool) { return s.unlisted, s.unlisted.Cause == Unlisted }
+func (s *Signal) Unlisted() (Reason, bool) { return s.unlisted, s.unlisted.Cause != StartUp }
+
+// Known returns the aspect that the lamps have proved and still show, or [None]. Unlike the verdict, it does not outlast a contradiction.
+func (s *Signal) Known() int {
+	if s.believes(s.change.proved) {
+		return s.change.proved
+	}
+	return None
+}
 
 // Memory returns what the automaton knows.
 func (s *Signal) Memory() Memory { return s.automaton.memory() }
+
+// Inherit gives a signal that has seen no lamps what the one that it replaces knows: the
+// automaton's memory, what was seen since the last proof, and how much of the recovery time is left.
+func (s *Signal) Inherit(old *Signal) {
+	s.automaton.recall(old.Memory())
+	s.witness.inherit(&s.change, &old.witness, &old.change)
+	if s.owed = old.owed; old.started {
+		s.owed = max(0, old.faultTill+old.change.Timing.Recovery-old.now)
+	}
+}
 
 // Possible appends to dst the aspects that the lamps could be showing. During a changeover that is any of them.
 func (s *Signal) Possible(dst []int) []int {

@@ -21,9 +21,9 @@ func (c *change) noteMixture(now time.Duration) {
 }
 
 // mixtureReturns reports whether a picture that is no aspect's is back a flash later.
-// That is a stray lamp beside a flashing one, or else a second change close behind the first.
+// That is a stray lamp beside a flashing one, a lamp that flashes astray while all others rest, or else a second change close behind the first.
 func (c *change) mixtureReturns(now time.Duration, moved lamps) bool {
-	return moved&c.flashed != 0 && c.lit == c.mixture && now-c.mixtureAt <= c.longestStill
+	return (moved&c.flashed != 0 || moved != 0 && c.lastMove(moved) < c.doubted) && c.lit == c.mixture && now-c.mixtureAt <= c.longestStill
 }
 
 // mixtureOutstays cuts the changeover of such a picture short, when the time is up in which a stray lamp must be found.

@@ -109,6 +109,8 @@ type row struct {
 // lamps is a set of chambers.
 type lamps uint64
 
+const everyLamp = ^lamps(0)
+
 func (l lamps) has(chamber int) bool { return l>>chamber&1 == 1 }
 
 func (l lamps) all(yield func(chamber int) bool) {
