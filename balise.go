@@ -13,9 +13,9 @@ type balise struct {
 	telegrams.Balise
 	configured telegrams.Balise // as it is without a replacement
 
-	signal   int  // its own
-	readBack int  // the state of the input that says whether its output works, or -1
-	failed   bool // its output device says that it does not
+	signal, group int  // its own
+	readBack      int  // the state of the input that says whether its output works, or -1
+	failed        bool // its output device says that it does not
 
 	sent   *telegrams.Telegram
 	reason Reason
@@ -28,33 +28,27 @@ func (e *Encoder) addBalises(s *site.Site) error {
 	if err != nil {
 		return err
 	}
-	for i, table := range tables {
-		e.balises = append(e.balises, balise{Balise: table, configured: table, readBack: -1, sent: table.Fallback, reason: Reason{kind: fromLogic}})
-		e.emit(Event{Kind: TelegramEvent, Balise: table.Name, Telegram: table.Fallback, Reason: e.balises[i].reason})
-		for _, choice := range table.Choices {
+	for i, described := range s.SwitchedBalises() {
+		b := balise{Balise: tables[i], configured: tables[i], signal: e.signalNamed[described.Signal.Name], readBack: -1, sent: tables[i].Fallback, reason: Reason{kind: fromLogic}}
+		use := func(state int) {
+			if users := &e.users[state]; !slices.Contains(*users, i) {
+				*users = append(*users, i)
+			}
+		}
+		for _, choice := range b.Choices {
 			for _, condition := range choice.When {
-				if users := &e.users[condition.State]; !slices.Contains(*users, i) {
-					*users = append(*users, i)
-				}
+				use(condition.State)
 			}
 		}
-	}
-	e.stale = make([]int, 0, len(tables))
-	i := 0
-	for _, group := range s.Groups {
-		for _, b := range group.Balises {
-			if !b.Switched() {
-				continue
-			}
-			e.balises[i].signal = e.signalNamed[b.Signal.Name]
-			if o := e.signals[e.balises[i].signal].order; group.PreSignal && o != nil {
-				o.preSignal = append(o.preSignal, i)
-			}
-			if b.ReadBack.Name != "" {
-				e.balises[i].readBack = s.InputState(site.Index(s.Inputs, b.ReadBack.Name))
-			}
-			i++
+		if described.ReadBack.Name != "" {
+			b.readBack = s.InputState(site.Index(s.Inputs, described.ReadBack.Name))
+			use(b.readBack)
 		}
+		if signal := &e.signals[b.signal]; signal.order != nil && slices.Contains(e.users[signal.leadingState], i) {
+			signal.order.preSignal = append(signal.order.preSignal, i)
+		}
+		e.balises = append(e.balises, b)
+		e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: b.sent, Reason: b.reason})
 	}
 	return nil
 }
@@ -72,39 +66,71 @@ func (e *Encoder) outputFailed(balise int) bool {
 func (e *Encoder) setState(state, value int, why Reason) {
 	e.states[state] = value
 	for _, i := range e.users[state] {
-		if at, listed := slices.BinarySearch(e.stale, i); !listed {
-			e.stale = slices.Insert(e.stale, at, i)
-		}
-		// Of several changes at one step, that of its own signal tells most.
 		b := &e.balises[i]
-		switch signal := &e.signals[b.signal]; {
-		case state == signal.state, state == signal.leadingState:
+		e.touch(b.group)
+		// Of several changes at one step, that of its own signal tells most.
+		if signal := &e.signals[b.signal]; state == signal.state || state == signal.leadingState {
 			b.cause, b.own = why, true
-		case b.own:
-		case state < len(e.signals):
-			b.cause = why
-			b.cause.signal = e.signals[state].name
-		default:
+		} else if !b.own {
 			b.cause = why
 		}
 	}
 }
 
-// switchBalises comes after all of a step's states are set, so that no balise is sent a mixture of two steps.
-func (e *Encoder) switchBalises() {
-	for _, i := range e.stale {
-		b := &e.balises[i]
-		before := b.sent
-		if b.sent = b.Select(e.states); b.sent != before {
-			b.reason = b.cause
-		}
-		if signal := &e.signals[b.signal]; b.own && b.sent == b.Fallback && signal.aspect != logic.None && len(b.Choices) > 0 {
-			b.reason = saying("no telegram's conditions hold for ", signal.aspectName(signal.aspect))
-		}
-		b.own = false
-		if b.sent.Bits() != before.Bits() {
-			e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: b.sent, Reason: b.reason})
+// choice returns the one that holds, or None.
+func (b *balise) choice(states []int) int {
+	if len(b.Choices) == 0 { // a replacement holds it at the fallback
+		return logic.None
+	}
+	chosen := b.configured.Select(states)
+	return slices.IndexFunc(b.configured.Choices, func(c telegrams.Choice) bool { return c.Telegram == chosen })
+}
+
+// send is given the group's reason for a fallback, which counts where the balise's own table gives none.
+func (b *balise) send(e *Encoder, t *telegrams.Telegram, groups Reason) {
+	before := b.sent
+	switch b.sent = t; {
+	case t == b.Fallback && b.choice(e.states) != logic.None:
+		b.reason = groups
+	case t == b.Fallback && b.own && e.signals[b.signal].aspect != logic.None && len(b.Choices) > 0:
+		b.reason = b.unmet(e)
+	case t == before:
+	case b.cause.kind == noReason || before == b.Fallback && !b.own && b.reason.kind == fromGroup:
+		b.reason = saying("what held its group at the fallback has ended")
+	default:
+		b.reason = b.cause
+	}
+	b.own = false
+	if t.Bits() != before.Bits() {
+		e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: t, Reason: b.reason})
+	}
+}
+
+// unmet names the first condition that keeps a balise from a telegram for its aspect.
+func (b *balise) unmet(e *Encoder) Reason {
+	const words = "no telegram's conditions hold for "
+	signal := &e.signals[b.signal]
+	for _, choice := range b.Choices {
+		unmet := slices.IndexFunc(choice.When, func(c telegrams.Condition) bool { return !slices.Contains(c.Values, e.states[c.State]) })
+		if unmet > 0 { // the first is on its own signal
+			name, value := e.describe(choice.When[unmet].State)
+			return saying(words, signal.aspectName(signal.aspect), " while ", name, " is ", value)
 		}
 	}
-	e.stale = e.stale[:0]
+	return saying(words, signal.aspectName(signal.aspect))
+}
+
+// describe words an input's position, or a signal's known aspect.
+func (e *Encoder) describe(state int) (name, value string) {
+	at := max(logic.None, e.states[state])
+	if signal := state - e.signals[0].knownState; signal >= 0 {
+		name, value = e.signals[signal].name, e.signals[signal].aspectName(at)
+	} else {
+		in := &e.inputs[state-e.inputs[0].state]
+		name, value = in.Name, in.position(at)
+	}
+	if at == logic.None {
+		value = "in doubt"
+	}
+	return name, value
 }

@@ -59,6 +59,7 @@ func (e *Encoder) order(s *signal, aspect int, doubt string) []Event {
 	}
 	o.doubt = doubt
 	s.obey(e, false)
+	s.tellKnown(e)
 	e.switchBalises()
 	return e.events
 }
@@ -84,7 +85,7 @@ func (e *Encoder) SetLuminosity(signal string, l sinterface.Luminosity) error {
 }
 
 // SetOutputFailed says whether a balise's output device has failed, and returns the events as [Encoder.Feed] does.
-// While that of a pre-signal group has, its signal is not released to a less restrictive aspect.
+// The rest of its group, and in-fill for it, then get the fallback. While that of a pre-signal group has, its signal is not released to a less restrictive aspect.
 func (e *Encoder) SetOutputFailed(balise string, failed bool) ([]Event, error) {
 	i := e.baliseIndex(balise)
 	if i < 0 {
@@ -92,9 +93,11 @@ func (e *Encoder) SetOutputFailed(balise string, failed bool) ([]Event, error) {
 	}
 	e.beginInput()
 	e.balises[i].failed = failed
+	e.touch(e.balises[i].group)
 	for i := range e.signals {
 		if s := &e.signals[i]; s.order != nil {
 			s.obey(e, false)
+			s.tellKnown(e)
 		}
 	}
 	e.switchBalises()
@@ -125,6 +128,11 @@ func newOrder(s *site.Signal) *order {
 		o.substitutes = append(o.substitutes, substitutes)
 	}
 	return o
+}
+
+// accounts reports whether the command explains what the lamps show. A nil order explains anything.
+func (o *order) accounts(shown int, now time.Duration) bool {
+	return o == nil || o.aspect == shown || o.aspect != logic.None && now-o.since >= followTime && slices.Contains(o.substitutes[o.aspect], shown)
 }
 
 // obey works out a commanded signal's aspect.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/leu/leu/logic"
@@ -84,23 +85,26 @@ func (e Event) MarshalJSON() ([]byte, error) {
 // A Reason says why, in an engineer's terms. It is worded only when asked, so that making one allocates nothing.
 type Reason struct {
 	kind    reasonKind
-	text    [3]string // to be joined; or the name of a chamber or an input
-	signal  string    // where it is not the one that the reader has in mind
+	text    words  // to be joined; or the name of a chamber or an input
+	signal  string // where it is not the one that the reader has in mind
 	logic   logic.Reason
 	reading sinterface.Reading
 }
+
+type words [6]string
 
 type reasonKind uint8
 
 const (
 	noReason reasonKind = iota
 	plain
+	fromGroup // plain too
 	fromLogic
 	fromChamber
 	fromInput
 )
 
-// saying joins up to three parts.
+// saying joins up to six parts.
 func saying(parts ...string) Reason {
 	r := Reason{kind: plain}
 	copy(r.text[:], parts)
@@ -110,15 +114,15 @@ func saying(parts ...string) Reason {
 // String is empty for the zero Reason.
 func (r Reason) String() string {
 	if r.signal != "" {
-		return "at signal " + r.signal + ", " + r.words()
+		return "at signal " + r.signal + ", " + r.worded()
 	}
-	return r.words()
+	return r.worded()
 }
 
-func (r Reason) words() string {
+func (r Reason) worded() string {
 	switch r.kind {
-	case plain:
-		return r.text[0] + r.text[1] + r.text[2]
+	case plain, fromGroup:
+		return strings.Join(r.text[:], "")
 	case fromLogic:
 		return r.logic.String()
 	case fromChamber:

@@ -33,6 +33,10 @@ type Options struct {
 	// NoCommands judges by its lamps alone a signal that takes commands too, as suits a recording, which has none.
 	NoCommands bool
 
+	// Measured says that the samples come from a converter, so that any stretch of them that comes twice is a fault.
+	// Without it they may be computed ones, and are held to that rule only once noise has been seen in them.
+	Measured bool
+
 	// Memory is that of the encoder which this one replaces: see [Encoder.Memory].
 	Memory map[string]logic.Memory
 
@@ -50,11 +54,12 @@ type Encoder struct {
 	signals  []signal
 	inputs   []input
 	balises  []balise
+	groups   []group
 
 	signalNamed map[string]int
 	states      []int   // what the balises' telegrams depend on: aspects and positions
 	users       [][]int // for each state, the balises that depend on it
-	stale       []int   // the balises one of whose states has changed
+	stale       []int   // the groups to be chosen anew
 
 	rate    float64
 	samples int64 // fed so far
@@ -83,6 +88,9 @@ func NewEncoder(config *configs.Config, rate float64, opts Options) (*Encoder, e
 	if err != nil {
 		return nil, err
 	}
+	if opts.Measured {
+		physical.SetMeasured()
+	}
 	e := &Encoder{
 		physical:    physical,
 		rate:        rate,
@@ -99,6 +107,7 @@ func NewEncoder(config *configs.Config, rate float64, opts Options) (*Encoder, e
 	if err := e.addBalises(s); err != nil {
 		return nil, err
 	}
+	e.addGroups(site.Tables(config))
 	if err := e.beginWith(opts.Replacements); err != nil {
 		return nil, err
 	}
@@ -117,7 +126,7 @@ func (e *Encoder) addSignals(s *site.Site, opts Options) error {
 		if err != nil {
 			return fmt.Errorf("signal %s: %w", described.Name, err)
 		}
-		signal.state, signal.leadingState = i, s.LeadingState(i)
+		signal.state, signal.leadingState, signal.knownState = i, s.LeadingState(i), s.KnownState(i)
 		if described.Drive == site.ByCommand || described.Drive == site.ByBoth && !opts.NoCommands {
 			signal.order = newOrder(described)
 			signal.reason = saying(signal.order.doubt)
@@ -127,7 +136,7 @@ func (e *Encoder) addSignals(s *site.Site, opts Options) error {
 	}
 	for i := range s.Inputs {
 		in := &s.Inputs[i]
-		e.inputs = append(e.inputs, input{in, logic.NewInput(in.Timing), circuits + i, s.InputState(i)})
+		e.inputs = append(e.inputs, input{Input: in, logic: logic.NewInput(in.Timing), circuit: circuits + i, state: s.InputState(i)})
 	}
 	return nil
 }

@@ -27,11 +27,12 @@ func (e *Encoder) Replace(replacements []Replacement) ([]Event, error) {
 		return nil, err
 	}
 	e.beginInput()
-	for i := range e.balises {
-		b := &e.balises[i]
-		before := b.sent
-		if b.take(tables[i], reasons[i], e.states); b.sent.Bits() != before.Bits() {
-			e.emit(Event{Kind: TelegramEvent, Balise: b.Name, Telegram: b.sent, Reason: reasons[i]})
+	told := len(e.events)
+	e.takeTables(tables, reasons)
+	e.switchBalises()
+	for i := told; i < len(e.events); i++ {
+		if event := &e.events[i]; event.Reason.kind != fromGroup {
+			event.Reason = reasons[e.baliseIndex(event.Balise)]
 		}
 	}
 	return e.events, nil
@@ -40,21 +41,26 @@ func (e *Encoder) Replace(replacements []Replacement) ([]Event, error) {
 // beginWith replaces telegrams before any has been told of.
 func (e *Encoder) beginWith(replacements []Replacement) error {
 	tables, reasons, err := e.replacedTables(replacements)
+	e.takeTables(tables, reasons)
 	for i := range tables {
 		b := &e.balises[i]
-		b.take(tables[i], reasons[i], e.states)
+		b.sent = b.Fallback
 		e.events[i].Telegram, e.events[i].Reason = b.sent, b.reason
 	}
+	e.stale = e.stale[:0]
 	return err
 }
 
-// take keeps the reason for the telegram, unless the balise is or was held at its fallback.
-func (b *balise) take(table telegrams.Balise, why Reason, states []int) {
-	if len(b.Choices) == 0 || len(table.Choices) == 0 {
-		b.reason = why
+// takeTables keeps the reason for each telegram, unless the balise is or was held at its fallback.
+func (e *Encoder) takeTables(tables []telegrams.Balise, reasons []Reason) {
+	for i, table := range tables {
+		b := &e.balises[i]
+		if len(b.Choices) == 0 || len(table.Choices) == 0 {
+			b.reason = reasons[i]
+		}
+		b.Balise, b.cause = table, b.reason
+		e.touch(b.group)
 	}
-	b.Balise = table
-	b.sent = b.Select(states)
 }
 
 func (e *Encoder) replacedTables(replacements []Replacement) (tables []telegrams.Balise, reasons []Reason, err error) {

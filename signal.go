@@ -1,6 +1,7 @@
 package leu
 
 import (
+	"slices"
 	"time"
 
 	"github.com/leu/leu/internal/site"
@@ -14,10 +15,10 @@ type signal struct {
 	table    *logic.Table
 	logic    *logic.Signal
 	first    int // its first circuit among the encoder's
-	levels   []sinterface.Level
+	showable int // how many of its aspects are not interim
 	chambers []chamber
 
-	state, leadingState int // among the encoder's
+	state, leadingState, knownState int // among the encoder's
 
 	luminosity sinterface.Luminosity
 	dimsAt     time.Duration // when that takes effect; 0 if it has
@@ -39,10 +40,14 @@ type chamber struct {
 
 	lit, warned *sinterface.LitState
 	litSince    time.Duration
+
+	lostTill time.Duration // chatter until then is the converter's, which has lost samples
 }
 
 // A warming filament passes through other lit states than its own, so one must last this long to be reported.
 const litStateHold = 200 * time.Millisecond
+
+const tooManyLost = "samples missing again and again: computer overloaded, or the converter's bus disturbed?"
 
 func newSignal(s *site.Signal, inrush time.Duration, memory logic.Memory, first int) (signal, error) {
 	table := s.Table()
@@ -53,7 +58,7 @@ func newSignal(s *site.Signal, inrush time.Duration, memory logic.Memory, first 
 	}
 	return signal{
 		name: s.Name, table: table, logic: l, first: first,
-		levels:     make([]sinterface.Level, len(s.Chambers)),
+		showable:   len(slices.DeleteFunc(slices.Clone(s.Aspects), func(a site.Aspect) bool { return a.Interim })),
 		chambers:   make([]chamber, len(s.Chambers)),
 		verdict:    l.Verdict(),
 		lampReason: Reason{kind: fromLogic},
@@ -74,12 +79,32 @@ func (s *signal) step(e *Encoder, readings []sinterface.Reading) {
 	case news:
 		s.settle(e, s.verdict.Aspect, s.verdict.Reason.Cause == logic.Proved, s.lampReason, true)
 	}
+	s.tellKnown(e)
+}
+
+// tellKnown gives other signals' conditions the aspect that this one is known to show.
+// A restriction on suspicion, or a command that the lamps do not bear out, is none.
+func (s *signal) tellKnown(e *Encoder) {
+	if len(e.users[s.knownState]) == 0 {
+		return
+	}
+	known, why := s.aspect, s.reason
+	if shown := len(s.chambers) == 0 || s.logic.Known() == known && s.order.accounts(known, e.now); known != logic.None && !(s.proved && shown) {
+		if known = unsure; s.proved {
+			why = saying("the aspect is changing")
+		}
+	}
+	if why.signal = s.name; known != e.states[s.knownState] {
+		e.setState(s.knownState, known, why)
+	}
 }
 
 // followLamps reports whether their verdict has news.
 func (s *signal) followLamps(e *Encoder, readings []sinterface.Reading) bool {
 	for i := range readings {
-		s.levels[i] = readings[i].Level
+		if readings[i].Missing {
+			s.chambers[i].lostTill = e.now + time.Second
+		}
 		if r := &readings[i]; r.Level == sinterface.Lit && !r.Inrush && r.State != s.chambers[i].warned {
 			s.watchLitState(e, i, r.State)
 		} else {
@@ -90,7 +115,7 @@ func (s *signal) followLamps(e *Encoder, readings []sinterface.Reading) bool {
 	if e.stalled >= longestStall {
 		news = s.logic.Stall(e.now)
 	} else {
-		news = s.logic.Step(e.now, s.levels)
+		news = s.logic.Read(e.now, readings)
 	}
 	if !news {
 		return false
@@ -126,7 +151,10 @@ func (s *signal) tellChamber(e *Encoder, i int, reading *sinterface.Reading) {
 	c.state, c.fault = status.State, Reason{}
 	event := Event{Kind: ChamberEvent, Signal: s.name, Chamber: s.table.Chambers[i], State: c.state, FlashHertz: status.Hertz, FlashFill: status.Fill}
 	if c.state == logic.Faulty {
-		c.fault = Reason{kind: fromChamber, text: [3]string{event.Chamber}, logic: status.Fault, reading: *reading}
+		c.fault = Reason{kind: fromChamber, text: words{event.Chamber}, logic: status.Fault, reading: *reading}
+		if status.Fault.Cause == logic.Chatter && e.now < c.lostTill {
+			c.fault = saying(event.Chamber, " FAULTY: ", tooManyLost)
+		}
 		event.Reason = c.fault
 	}
 	e.emit(event)

@@ -146,7 +146,7 @@ func TestAnUncoveredStateSaysSo(t *testing.T) {
 	printer, err := replay.NewPrinter(&text, "text")
 	require.NoError(t, err)
 	require.NoError(t, player.Replay(station, leu.Options{}, printer))
-	assert.Regexp(t, `A1 <- Hp0 +Hp0 proved\n(?s:.*)A1 <- fallback +no telegram's conditions hold for Ks2-60\n`, text.String())
+	assert.Regexp(t, `A1 <- Hp0 +Hp0 proved\n(?s:.*)A1 <- fallback +no telegram's conditions hold for Ks2-60 while point_1 is straight\n`, text.String())
 }
 
 func (l story) of(balise string) (lines story) {

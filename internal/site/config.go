@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/etcs/lint"
@@ -42,11 +43,12 @@ type Config struct {
 	findings []Finding // by line, with each later error as an error
 	errors   []Finding // those that keep it from loading
 	later    []Finding
+	tables   func() []Table
 }
 
 // NewConfig joins a site and what the checker found in it. Neither may be changed afterwards.
 func NewConfig(s *Site, findings []Finding) *Config {
-	c := &Config{site: s, findings: slices.Clone(findings)}
+	c := &Config{site: s, findings: slices.Clone(findings), tables: sync.OnceValue(s.tables)}
 	for i, f := range findings {
 		switch f.Severity {
 		case Error:

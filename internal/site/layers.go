@@ -104,10 +104,7 @@ func (s *Signal) Table() *logic.Table {
 
 // Balises returns the switched balises for the data layer. See [Site.States] for what they depend on.
 func (s *Site) Balises() ([]telegrams.Balise, error) {
-	states := Indexes(s.Signals)
-	for i, in := range s.Inputs {
-		states[in.Name] = s.InputState(i)
-	}
+	states := s.ConditionStates()
 	var balises []telegrams.Balise
 	for _, group := range s.Groups {
 		for i := range group.Balises {
@@ -128,24 +125,34 @@ func (s *Site) balise(b *Balise, preSignal bool, states map[string]int) (balise 
 	if balise.Fallback, err = telegrams.New(telegrams.FallbackName, b.Fallback.Shaped); err != nil {
 		return balise, err
 	}
-	signal := states[b.Signal.Name]
-	for _, choice := range b.Telegrams {
-		own := telegrams.Condition{State: signal, Values: []int{Index(s.Signals[signal].Aspects, choice.Aspect.Name)}}
-		if preSignal {
-			own.State = s.LeadingState(signal)
-		}
-		c := telegrams.Choice{When: []telegrams.Condition{own}}
-		for _, when := range choice.When {
-			condition, values := telegrams.Condition{State: states[when.Of.Name]}, s.Values(when.Of.Name)
-			for _, value := range when.Is {
-				condition.Values = append(condition.Values, slices.Index(values, value.Name))
-			}
-			c.When = append(c.When, condition)
-		}
+	for i, choice := range b.Telegrams {
+		c := telegrams.Choice{When: s.conditions(b, &b.Telegrams[i], preSignal, states)}
 		if c.Telegram, err = telegrams.New(choice.Name, choice.Telegram.Shaped); err != nil {
 			return balise, err
 		}
 		balise.Choices = append(balise.Choices, c)
 	}
 	return balise, nil
+}
+
+// conditions returns those of a choice, with that on its own signal's aspect first.
+func (s *Site) conditions(b *Balise, choice *Choice, preSignal bool, states map[string]int) []telegrams.Condition {
+	signal := states[b.Signal.Name] - s.KnownState(0)
+	own := telegrams.Condition{State: signal, Values: []int{Index(s.Signals[signal].Aspects, choice.Aspect.Name)}}
+	if preSignal {
+		own.State = s.LeadingState(signal)
+	}
+	conditions := []telegrams.Condition{own}
+	for _, when := range choice.When {
+		c := telegrams.Condition{State: states[when.Of.Name]}
+		for _, value := range slices.Compact(Names(when.Is)) {
+			if other := c.State - s.KnownState(0); other < 0 {
+				c.Values = append(c.Values, slices.Index(s.Inputs[c.State-s.InputState(0)].Positions[:], value))
+			} else if i := Index(s.Signals[other].Aspects, value); !s.Signals[other].Aspects[i].Interim {
+				c.Values = append(c.Values, i)
+			}
+		}
+		conditions = append(conditions, c)
+	}
+	return conditions
 }

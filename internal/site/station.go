@@ -99,13 +99,29 @@ func (s *Site) Values(name string) []string {
 }
 
 // The states on which telegrams depend are numbered: each signal's aspect, then each input's
-// position, and then for each signal the aspect that its pre-signal groups lead with.
+// position, then for each signal the aspect that its pre-signal groups lead with, and then
+// the aspect that each is known to show, which is what a condition asks of another signal.
 
 // States returns how many there are.
-func (s *Site) States() int { return 2*len(s.Signals) + len(s.Inputs) }
+func (s *Site) States() int { return 3*len(s.Signals) + len(s.Inputs) }
 
 // InputState returns the number of an input's position.
 func (s *Site) InputState(input int) int { return len(s.Signals) + input }
 
 // LeadingState returns the number of the aspect that a signal's pre-signal groups carry.
 func (s *Site) LeadingState(signal int) int { return len(s.Signals) + len(s.Inputs) + signal }
+
+// KnownState returns the number of the aspect that a signal is known to show.
+func (s *Site) KnownState(signal int) int { return 2*len(s.Signals) + len(s.Inputs) + signal }
+
+// ConditionStates returns the number of what a condition asks of each signal and input.
+func (s *Site) ConditionStates() map[string]int {
+	states := make(map[string]int, len(s.Signals)+len(s.Inputs))
+	for i := range s.Signals {
+		states[s.Signals[i].Name] = s.KnownState(i)
+	}
+	for i := range s.Inputs {
+		states[s.Inputs[i].Name] = s.InputState(i)
+	}
+	return states
+}
