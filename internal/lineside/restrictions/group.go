@@ -35,7 +35,7 @@ func newTable(b *site.Balise) (table, error) {
 		t.drafts = append(t.drafts, draft{name: c.Name, source: c.Telegram})
 	}
 	t.drafts = append(t.drafts, draft{name: telegrams.FallbackName, source: cmp.Or(b.Fixed, b.Fallback)})
-	for i := range t.drafts {
+	for i := range slices.Backward(t.drafts) { // the fallback first, since it is needed after a failure too
 		d := &t.drafts[i]
 		var err error
 		if d.decoded, err = etcs.Decode(d.source.UserData); err != nil {
@@ -81,7 +81,7 @@ func amendGroup(g site.Group, items []item, cursor int) (amended, int, error) {
 		}
 		r, drafts := leu.Replacement{Balise: t.Name, Why: "with " + strings.Join(slices.Compact(placed), ", ")}, t.drafts
 		if len(a.misfits) > 0 {
-			drafts = drafts[len(drafts)-1:]
+			drafts = []draft{drafts[len(drafts)-1].warning(items)}
 		}
 		for _, d := range drafts {
 			finished, err := d.finish(counters)
@@ -225,9 +225,9 @@ func (d *draft) add(it item) (err error) {
 	return nil
 }
 
-// finish sets the counter, shapes the telegram, and reads it back. Without counters it is the configured one.
+// finish sets the counter, shapes the telegram, and reads it back. Without counters it keeps its own.
 func (d draft) finish(counters map[int]int) (*telegrams.Telegram, error) {
-	if counters == nil {
+	if counters == nil && (d.decoded == nil || d.user == d.source.UserData) {
 		return telegrams.New(d.name, d.source.Shaped)
 	}
 	user, err := etcs.Amendment{Counter: cmp.Or(counters[d.decoded.Counter()], d.decoded.Counter())}.Apply(d.user)

@@ -59,6 +59,19 @@ func Load(path string, at *site.Site) (*Plan, error) {
 	return NewPlan(at, entries, nil)
 }
 
+// Replacements returns the telegrams under a file's content.
+func Replacements(at *site.Site, file []byte) ([]leu.Replacement, error) {
+	entries, err := Parse("restrictions", file, at)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := NewPlan(at, entries, nil)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Replacements, nil
+}
+
 // NewPlan works entries from [Parse] into the telegrams. Given the plan before it,
 // a group whose entries are the same keeps its bits, and any other gets fresh counters.
 func NewPlan(at *site.Site, entries []Entry, before *Plan) (*Plan, error) {
@@ -90,7 +103,7 @@ func NewPlan(at *site.Site, entries []Entry, before *Plan) (*Plan, error) {
 		}
 	}
 	p.gather(items)
-	return p, nil
+	return p, p.holdSignals()
 }
 
 // gather takes the groups' replacements. An entry goes out from all its groups, or they all send the fallback.
@@ -114,7 +127,7 @@ func (p *Plan) gather(items map[string][]item) {
 // Complaints has a line for each misfit.
 func (p *Plan) Complaints() (lines []string) {
 	for _, m := range p.Misfits {
-		lines = append(lines, fmt.Sprintf("%s does not fit group %s: %s; until it is withdrawn, the fallback goes to %s",
+		lines = append(lines, fmt.Sprintf("%s does not fit group %s: %s; until it is withdrawn, the fallback goes to %s, and to the signal's other groups if that stops no train",
 			p.Entries[m.Entry], m.Group, m.Why, strings.Join(p.Entries[m.Entry].Groups(), ", ")))
 	}
 	return lines
