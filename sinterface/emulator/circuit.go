@@ -28,6 +28,10 @@ type Circuit struct {
 	Heating              time.Duration // in which a filament's rated power would heat it, if it lost none; 0 for a plain resistor
 	KneeVolts            float64       // below which an LED insert draws nothing; 0 for a bulb
 
+	ProvingWatts         float64       // of a load beside an LED insert, which that switches off for good when it fails
+	Dim                  float64       // the share of the supply that a flashing lamp keeps in its "off" phase
+	TestPulse, TestEvery time.Duration // in which the controller feeds a dark lamp, to try it
+
 	Secondary    bool    // the encoder measures at the lamp
 	ResistorOhms float64 // all its measuring resistors together
 }
@@ -68,7 +72,7 @@ type condition struct {
 	sourceOhms   float64
 	leak         float64 // a further conductance across the cable
 	short        bool    // across the lamp
-	open         [2]bool // the main and the reserve bulb
+	open         [2]bool // the main bulb, and the reserve bulb or the proving load
 }
 
 // A loop is a circuit in motion. All its values are seen from the primary side.
@@ -123,7 +127,7 @@ func (l *loop) run(wave, volts, amperes []float64) (glow float64) {
 		current := branch * (l.across - knee)
 		atLamp := l.across - current*n.winding
 
-		glow += atLamp * (current - atLamp*n.short)
+		glow += atLamp * (current - atLamp*n.short) * n.shining
 		if n.heating > 0 {
 			l.temperature[0] += n.heating * (atLamp*atLamp*main*n.perWatt[0] - cooling(l.temperature[0]))
 			l.temperature[1] += n.heating * (atLamp*atLamp*reserve*n.perWatt[1] - cooling(l.temperature[1]))
@@ -164,6 +168,7 @@ type network struct {
 	bulbs                   [2]float64
 	perWatt                 [2]float64
 	short, knee, heating    float64
+	shining                 float64 // the share of the lamp's current that gives light
 }
 
 func (l *loop) network() network {
@@ -188,10 +193,13 @@ func (l *loop) network() network {
 		n.shunt += noLoad * coreLoss
 	}
 	n.shunt += n.feed + n.inductance
-	for i, watts := range [2]float64{l.LampWatts, l.ReserveWatts} {
+	for i, watts := range [2]float64{l.LampWatts, l.ReserveWatts + l.ProvingWatts} {
 		if watts > 0 && !l.open[i] {
 			n.bulbs[i], n.perWatt[i] = watts/l.ratedSquare()/squared, 1/watts
 		}
+	}
+	if n.shining = 1; l.ProvingWatts > 0 && n.bulbs[1] > 0 {
+		n.shining = n.bulbs[0] / (n.bulbs[0] + n.bulbs[1])
 	}
 	if l.short {
 		n.short, n.knee = 1000*l.LampWatts/l.ratedSquare()/squared, 0
@@ -200,6 +208,14 @@ func (l *loop) network() network {
 		n.heating = l.dt / l.Heating.Seconds()
 	}
 	return n
+}
+
+// crest is the highest voltage at a lamp that is fed as rated. With a knee just below it, as behind a rectifier and its capacitor, the current comes in peaks.
+func (c *Circuit) crest() float64 {
+	if c.Hertz == 0 {
+		return c.LampVolts
+	}
+	return math.Sqrt2 * c.LampVolts
 }
 
 // ratedSquare is the lamp's power at its rated voltage, for each siemens: the square of that voltage, less what a knee cuts off.

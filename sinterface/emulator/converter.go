@@ -22,8 +22,16 @@ type channel struct {
 
 	lag, previous float64 // the share of a sample by which it is delayed
 
-	stuck   bool
-	stuckAt float64
+	stuck, unplugged bool
+	stuckAt          float64
+}
+
+// fixed returns the one value that the converter is offered, if a fault holds it there.
+func (c *channel) fixed() (value float64, is bool) {
+	if c.stuck {
+		return c.stuckAt, true
+	}
+	return 0, c.unplugged
 }
 
 func newChannel(in adc.Input, c Converter, seed uint64) channel {
@@ -44,8 +52,8 @@ func (c *channel) convert(samples []float64) {
 		}
 	}
 	gain, offset := 1/c.Gain, -c.Offset/c.Gain
-	if c.stuck {
-		gain, offset = 0, c.stuckAt
+	if value, is := c.fixed(); is {
+		gain, offset = 0, value
 	}
 	if c.step == 0 {
 		for k, x := range samples {

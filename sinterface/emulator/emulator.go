@@ -33,6 +33,7 @@ type Emulator struct {
 	channels []channel
 	signals  []signal
 	inputs   []input
+	stream   stream
 	sample   int64 // the next one
 	block    adc.Block
 
@@ -53,7 +54,7 @@ func New(p Plant) (*Emulator, error) {
 	if !(p.Rate >= 100 && p.Rate <= 1e6) {
 		return nil, fmt.Errorf("a rate of %g samples a second is not from 100 to 1000000", p.Rate)
 	}
-	e := &Emulator{rate: p.Rate, block: make(adc.Block, len(p.Channels))}
+	e := &Emulator{rate: p.Rate, block: make(adc.Block, len(p.Channels)), stream: stream{random: seeded(p.Seed, "")}}
 	for _, in := range p.Channels {
 		e.channels = append(e.channels, newChannel(in, p.Converter, seeded(p.Seed, in.Name).Uint64()))
 	}
@@ -122,6 +123,7 @@ func (e *Emulator) Run(until time.Duration) adc.Block {
 	for i := range e.channels {
 		e.channels[i].convert(e.block[i])
 	}
+	e.stream.pass(e.block, e.sample)
 	e.sample += int64(n)
 	return e.block
 }
@@ -136,7 +138,7 @@ func (e *Emulator) runSignal(i, n int) {
 			s.supervise(now)
 			s.due = max(sample+1, sampleAt(s.switchContacts(now), e.rate))
 			if s.changed && e.Watch != nil {
-				e.Watch(i, s.truth(now))
+				e.Watch(i, e.truth(i, sample))
 			}
 			s.changed = false
 		}

@@ -40,6 +40,12 @@ const (
 	FlasherLopsided  Kind = "flasher-lopsided"
 	DeadChannel      Kind = "dead-channel"
 	StuckChannel     Kind = "stuck-channel"
+	CrossedFlasher   Kind = "crossed-flasher"
+	ProvingLoadOff   Kind = "proving-load-off"
+	Unplugged        Kind = "unplugged"
+	FrozenConverter  Kind = "frozen-converter"
+	LostSamples      Kind = "lost-samples"
+	SampleGap        Kind = "sample-gap"
 )
 
 // Place is what a kind of fault befalls.
@@ -50,6 +56,8 @@ const (
 	AtChamber Place = "chamber"
 	AtSignal  Place = "signal"
 	AtChannel Place = "channel"
+	// AtConverter needs no signal, chamber or channel.
+	AtConverter Place = "converter"
 )
 
 // KindInfo describes a kind of fault.
@@ -85,6 +93,12 @@ var kinds = []KindInfo{
 	{FlasherLopsided, AtSignal, "the flasher's phases are unequal", "% lit", 75, 1, 99},
 	{Kind: DeadChannel, Place: AtChannel, Meaning: "the converter reads 0"},
 	{StuckChannel, AtChannel, "the converter repeats one value; a digital channel reads 1", "% of full scale", 50, -100, 100},
+	{CrossedFlasher, AtChamber, "the lamp is fed through a flasher, and only so, whatever is commanded", "as the number of the flash rate", 1, 1, 64},
+	{Kind: ProvingLoadOff, Place: AtChamber, Meaning: "an LED insert's proving load is off, though it still gives light"},
+	{Kind: Unplugged, Place: AtChamber, Meaning: "the converter reads 0 on all of the lamp's channels"},
+	{FrozenConverter, AtConverter, "the converter fills its buffer once more, and then delivers it again and again", "ms of buffer", 100, 0.001, 20_000},
+	{LostSamples, AtConverter, "single samples are lost, on all channels at once", "a second", 4, 0.01, 1000},
+	{SampleGap, AtConverter, "the samples of a short time are lost, once", "ms", 5, 0.001, 20_000},
 }
 
 // Info describes the kind, if it is known.
@@ -114,6 +128,9 @@ func (e *Emulator) Inject(f Fault) error {
 		return fmt.Errorf("unknown fault %q", f.Kind)
 	case !(info.Min <= value && value <= info.Max):
 		return fmt.Errorf("%s takes a value from %g to %g, not %g", f.Kind, info.Min, info.Max, value)
+	case info.Place == AtConverter:
+		e.stream.inject(f.Kind, value, e.sample, e.rate)
+		e.touchAll()
 	case info.Place == AtChannel && 0 <= f.Channel && f.Channel < len(e.channels):
 		c := &e.channels[f.Channel]
 		if c.stuck, c.stuckAt = true, value/100*cmp.Or(c.FullScale, 1); c.Unit == "" && f.Kind == StuckChannel {
@@ -126,21 +143,45 @@ func (e *Emulator) Inject(f Fault) error {
 	default:
 		s := e.touch(f.Signal)
 		s.faults = append(s.faults, fault{Fault: f, value: value, nextToggles: e.Now()})
+		s.plug()
 	}
 	return nil
 }
 
 // Clear ends a fault, if it is there.
 func (e *Emulator) Clear(f Fault) {
-	if info, _ := f.Kind.Info(); info.Place == AtChannel && 0 <= f.Channel && f.Channel < len(e.channels) {
+	if info, _ := f.Kind.Info(); info.Place == AtConverter {
+		e.stream.clear(f.Kind)
+		e.touchAll()
+	} else if info.Place == AtChannel && 0 <= f.Channel && f.Channel < len(e.channels) {
 		e.channels[f.Channel].stuck = false
 		e.touchAll()
 	} else if 0 <= f.Signal && f.Signal < len(e.signals) {
 		s := e.touch(f.Signal)
 		if i := slices.IndexFunc(s.faults, func(g fault) bool { return g.Fault == f }); i >= 0 {
 			s.faults = slices.Delete(s.faults, i, i+1)
+			s.plug()
 		}
 	}
+}
+
+// plug tells each channel whether its lamp's sensor is there.
+func (s *signal) plug() {
+	for i, c := range s.Chambers {
+		for _, channel := range []int{c.Voltage, c.Current, c.SecondCurrent} {
+			if channel != Unwired {
+				s.channels[channel].unplugged = s.suffers(Unplugged, i) != nil
+			}
+		}
+	}
+}
+
+// crossedTo returns the flasher that feeds a lamp by a fault, or -1.
+func (s *signal) crossedTo(chamber int) int {
+	if f := s.suffers(CrossedFlasher, chamber); f != nil && len(s.Flashers) > 0 {
+		return min(int(f.value), len(s.Flashers)) - 1
+	}
+	return -1
 }
 
 func (e *Emulator) touchAll() {
@@ -212,22 +253,25 @@ func (s *signal) flasherAsItIs(i int) Flasher {
 	return f
 }
 
-// condition returns a chamber's circuit with its lasting faults, and with its feed through or not.
-func (s *signal) condition(chamber int, picked bool) condition {
+// condition returns a chamber's circuit with its lasting faults, and with a share of its supply through.
+func (s *signal) condition(chamber int, share float64) condition {
 	k := &s.Chambers[chamber].Circuit
 	has := func(kind Kind) bool { return s.suffers(kind, chamber) != nil }
 	c := condition{sourceOhms: k.SourceOhms, short: has(ShortCircuit), open: [2]bool{has(OpenFilament) || has(MainBulb), has(OpenFilament)}}
+	if k.ProvingWatts > 0 {
+		c.open[1] = has(ProvingLoadOff) || s.chambers[chamber].latched
+	}
 	if k.Hertz > 0 {
 		c.hertz = s.hertz()
 	}
 	if f := s.suffers(Leakage, chamber); f != nil {
-		c.leak = f.value / 100 * (k.LampWatts + k.ReserveWatts) / (k.Volts * k.Volts)
+		c.leak = f.value / 100 * (k.LampWatts + k.ReserveWatts + k.ProvingWatts) / (k.Volts * k.Volts)
 	}
-	if picked && !has(BlownFuse) && s.suffers(SupplyLost, wholeSignal) == nil {
+	if share > 0 && !has(BlownFuse) && s.suffers(SupplyLost, wholeSignal) == nil {
 		if c.volts = k.Volts; s.night && k.NightVolts > 0 {
 			c.volts = k.NightVolts
 		}
-		c.volts *= s.Mains.Level * s.factor(SupplyLow, SupplyHigh)
+		c.volts *= share * s.Mains.Level * s.factor(SupplyLow, SupplyHigh)
 	} else if f := s.suffers(ForeignVoltage, chamber); f != nil {
 		c.volts = f.value / 100 * k.Volts
 	}

@@ -70,13 +70,14 @@ const noAspect = -1
 // interlocking is what a signal has been told to show, and its supervision of the lamps.
 type interlocking struct {
 	aspect, hint int
+	before       int           // the aspect
 	settled      time.Duration // when the last relay comes to rest
 	failsAt      time.Duration // when the aspect will be left
 	failsTo      int
 }
 
 func (s *signal) show(aspect int, now time.Duration) {
-	s.aspect, s.failsAt, s.changed = aspect, forever, true
+	s.before, s.aspect, s.failsAt, s.changed = s.aspect, aspect, forever, true
 	for i, feed := range s.Aspects[aspect].Feeds {
 		for j := range s.chambers[i].relays {
 			r, wanted := &s.chambers[i].relays[j], feed == Steady+Feed(j)
@@ -137,5 +138,5 @@ func (s *signal) lampFailed(chamber int, feed Feed) bool {
 		return true
 	}
 	circuit := &s.Chambers[chamber].Circuit
-	return circuit.settle(s.condition(chamber, true), s.Mains).Amperes < provingCurrent*circuit.Sound().Amperes
+	return circuit.settle(s.condition(chamber, 1), s.Mains).Amperes < provingCurrent*circuit.Sound().Amperes
 }

@@ -42,12 +42,15 @@ type Flasher struct {
 func (s *Signal) validate(channels int) error {
 	for i, c := range s.Chambers {
 		k := c.Circuit
-		if !(min(k.Volts, k.CableSquareMM, k.Ratio, k.LampWatts, k.LampVolts-k.KneeVolts) > 0) || k.Heating != 0 && k.Heating < 20*time.Millisecond {
+		if !(min(k.Volts, k.CableSquareMM, k.Ratio, k.LampWatts, k.crest()-k.KneeVolts) > 0) || !(0 <= k.Dim && k.Dim < 1) || k.Heating != 0 && k.Heating < 20*time.Millisecond {
 			return fmt.Errorf("chamber %d: its circuit needs a supply, a cable's cross-section, a ratio, a lamp rated above its knee, and no heating time or 20 ms at least", i)
 		}
 		if !wired(channels, c.Voltage, c.Current, c.SecondCurrent) || c.Contact != nil && !wired(channels, c.Contact.Reference, c.Contact.Validation) {
 			return fmt.Errorf("chamber %d is on a channel that the plant lacks", i)
 		}
+	}
+	if slices.ContainsFunc(s.Chambers, func(c Chamber) bool { return c.Circuit.TestPulse > 0 && c.Circuit.TestEvery <= c.Circuit.TestPulse }) {
+		return errors.New("test pulses must be shorter than the time from one to the next")
 	}
 	if slices.ContainsFunc(s.Flashers, func(f Flasher) bool { return !(f.Hertz > 0 && 0 < f.Fill && f.Fill < 1) }) {
 		return errors.New("a flasher needs a frequency, and a fill between 0 and 1")
@@ -86,6 +89,9 @@ type chamber struct {
 	loop   loop
 	relays []relay // for each feed but Off
 	picked bool    // the feed is through
+
+	failing time.Duration // since when an LED insert has been without light; 0 if it is not
+	latched bool          // it has switched its proving load off
 }
 
 type flasher struct {
@@ -141,18 +147,63 @@ func (s *signal) switchContacts(now time.Duration) time.Duration {
 	dipped := s.interrupted(Dips, wholeSignal, &when)
 	for i := range s.chambers {
 		c := &s.chambers[i]
-		c.picked = s.suffers(WeldedRelay, i) != nil
-		for r := range c.relays {
-			if c.relays[r].closed(&when) && (r == 0 || lit>>(r-1)&1 == 1) {
-				c.picked = true
-			}
-		}
-		if s.interrupted(LooseContact, i, &when) {
+		var flashes bool
+		c.picked, flashes = s.feed(i, lit, &when)
+		share := 0.0
+		switch broken := s.interrupted(LooseContact, i, &when); {
+		case broken:
 			c.picked = false
+		case dipped:
+		case c.picked:
+			share = 1
+		case flashes:
+			share = c.Circuit.Dim
+		case c.Circuit.TestPulse > 0 && c.tested(&when):
+			share = 1
 		}
-		c.loop.condition = s.condition(i, c.picked && !dipped)
+		s.latch(i, &when)
+		c.loop.condition = s.condition(i, share)
 	}
 	return when.next
+}
+
+// feed reports whether a lamp's feed is through, and whether it comes from a flasher. lit has a bit for each flasher.
+func (s *signal) feed(chamber int, lit uint64, when *schedule) (picked, flashes bool) {
+	c := &s.chambers[chamber]
+	for r := range c.relays {
+		if c.relays[r].closed(when) {
+			picked, flashes = picked || r == 0 || lit>>(r-1)&1 == 1, flashes || r > 0
+		}
+	}
+	if crossed := s.crossedTo(chamber); crossed >= 0 {
+		picked, flashes = lit>>crossed&1 == 1, true
+	}
+	return picked || s.suffers(WeldedRelay, chamber) != nil, flashes
+}
+
+// tested reports whether the controller's test pulse is on.
+func (c *chamber) tested(when *schedule) bool {
+	every := c.Circuit.TestEvery
+	began := (when.now+every/2)/every*every - every/2
+	when.before(began + every)
+	return when.before(began + c.Circuit.TestPulse)
+}
+
+// An LED insert takes so long to find that it gives no light.
+const latchTime = 100 * time.Millisecond
+
+// latch switches off the proving load of an insert that has failed. Only losing the supply brings it back.
+func (s *signal) latch(i int, when *schedule) {
+	c, was := &s.chambers[i], s.chambers[i].latched
+	switch failed := s.suffers(OpenFilament, i) != nil || s.suffers(MainBulb, i) != nil; {
+	case c.Circuit.ProvingWatts == 0:
+	case !failed:
+		c.failing, c.latched = 0, c.latched && s.suffers(SupplyLost, wholeSignal) == nil
+	default:
+		c.failing = cmp.Or(c.failing, max(1, when.now))
+		c.latched = c.latched || !when.before(c.failing+latchTime)
+	}
+	s.changed = s.changed || c.latched != was
 }
 
 // flash reports whether a flasher is in its lit phase.

@@ -3,6 +3,7 @@ package emulator
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -13,6 +14,8 @@ type Truth struct {
 	Night         bool
 	Dips          time.Duration // how long the supply is lost, now and then
 	Chambers      []ChamberTruth
+	Leaving       []ChamberTruth // the same for the aspect before, while a fault meets relays that have not all moved
+	Stream        StreamTruth
 }
 
 // ChamberTruth is what one lamp does once the relays are at rest.
@@ -32,18 +35,34 @@ type Values struct {
 }
 
 // Truth returns what a signal does now.
-func (e *Emulator) Truth(signal int) Truth { return e.signals[signal].truth(e.Now()) }
+func (e *Emulator) Truth(signal int) Truth { return e.truth(signal, e.sample) }
+
+func (e *Emulator) truth(signal int, sample int64) Truth {
+	t := e.signals[signal].truth(timeOf(sample, e.rate))
+	t.Stream = e.stream.truth(sample, e.rate)
+	return t
+}
 
 func (s *signal) truth(now time.Duration) Truth {
 	t := Truth{From: now, Settled: max(now, s.settled), Aspect: s.aspect, Night: s.night}
 	if f := s.suffers(Dips, wholeSignal); f != nil {
 		t.Dips = time.Duration(f.value * float64(time.Millisecond))
 	}
+	if t.Chambers = s.lamps(s.aspect); now < s.settled && (len(s.faults) > 0 || slices.ContainsFunc(s.channels, func(c channel) bool { return c.stuck })) {
+		t.Leaving = s.lamps(s.before)
+	}
+	return t
+}
+
+func (s *signal) lamps(aspect int) (lamps []ChamberTruth) {
 	for i := range s.chambers {
 		c := ChamberTruth{Loose: s.suffers(LooseContact, i) != nil}
 		feed := Off
-		if s.aspect != noAspect {
-			feed = s.Aspects[s.aspect].Feeds[i]
+		if aspect != noAspect {
+			feed = s.Aspects[aspect].Feeds[i]
+		}
+		if crossed := s.crossedTo(i); crossed >= 0 {
+			feed = Flashing + Feed(crossed)
 		}
 		if feed == Steady || s.suffers(WeldedRelay, i) != nil {
 			c.Fill = 1
@@ -52,20 +71,22 @@ func (s *signal) truth(now time.Duration) Truth {
 			c.Hertz, c.Fill = f.Hertz, f.Fill
 		}
 		if c.Fill > 0 {
-			c.Fed = s.sensed(i, true)
+			c.Fed = s.sensed(i, 1)
 		}
-		if c.Fill < 1 {
-			c.Unfed = s.sensed(i, false)
+		if c.Fill < 1 && feed >= Flashing {
+			c.Unfed = s.sensed(i, s.Chambers[i].Circuit.Dim)
+		} else if c.Fill < 1 {
+			c.Unfed = s.sensed(i, 0)
 		}
-		t.Chambers = append(t.Chambers, c)
+		lamps = append(lamps, c)
 	}
-	return t
+	return lamps
 }
 
 // sensed returns a chamber's steady values, as channels that may be stuck or overdriven read them.
-func (s *signal) sensed(chamber int, picked bool) Values {
+func (s *signal) sensed(chamber int, share float64) Values {
 	c := &s.Chambers[chamber]
-	v := c.Circuit.settle(s.condition(chamber, picked), s.Mains)
+	v := c.Circuit.settle(s.condition(chamber, share), s.Mains)
 	crest := math.Sqrt2
 	if c.Circuit.Hertz == 0 {
 		crest = 1
@@ -75,13 +96,14 @@ func (s *signal) sensed(chamber int, picked bool) Values {
 			return false
 		}
 		ch := &s.channels[index]
-		if ch.stuck {
-			*rms, crest = math.Abs(ch.stuckAt*ch.Gain+ch.Offset), 1
+		value, stuck := ch.fixed()
+		if stuck {
+			*rms, crest = math.Abs(value*ch.Gain+ch.Offset), 1
 		}
 		if ch.step > 0 && *rms*crest >= ch.FullScale*math.Abs(ch.Gain) {
 			*rms = math.Inf(1)
 		}
-		return ch.stuck
+		return stuck
 	}
 	v.SecondAmperes = v.Amperes
 	read(c.SecondCurrent, &v.SecondAmperes, crest)
@@ -95,7 +117,7 @@ func (s *signal) sensed(chamber int, picked bool) Values {
 		v.Hertz = 0
 	}
 	if k := c.Contact; k != nil {
-		v.Reference, v.Validation = k.levels(picked)
+		v.Reference, v.Validation = k.levels(share == 1)
 		read(k.Reference, &v.Reference, 1)
 		read(k.Validation, &v.Validation, 1)
 	}

@@ -33,6 +33,7 @@ func (step Step) Tell(encoder *leu.Encoder) ([]leu.Event, error) {
 
 // Replay runs the rest of the scenario through a new encoder, commands and all.
 func (p *Player) Replay(config *configs.Config, opts leu.Options, sinks ...replay.Sink) error {
+	opts.Measured = opts.Measured || p.Noisy()
 	encoder, err := leu.NewEncoder(config, p.Format().Rate, opts)
 	if err != nil {
 		return err

@@ -206,10 +206,14 @@ func (step *Step) readFault(m yamlfile.Map, at *site.Site, signal func() *site.S
 	if !known {
 		return
 	}
-	if info.Place == emulator.AtChannel {
+	switch info.Place {
+	case emulator.AtConverter:
+	case emulator.AtChannel:
 		step.Channel = readName(m.Need("channel"), site.Names(at.Channels))
-	} else if s := signal(); s != nil && info.Place == emulator.AtChamber {
-		step.Chamber = readName(m.Need("chamber"), site.Names(s.Chambers))
+	default:
+		if s := signal(); s != nil && info.Place == emulator.AtChamber {
+			step.Chamber = readName(m.Need("chamber"), site.Names(s.Chambers))
+		}
 	}
 	for key, fits := range map[string]bool{"chamber": info.Place == emulator.AtChamber, "channel": info.Place == emulator.AtChannel, "value": info.Unit != ""} {
 		if n := m.Get(key); n.Present() && !fits {

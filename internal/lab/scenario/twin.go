@@ -18,6 +18,7 @@ import (
 type Twin struct {
 	*emulator.Emulator
 	site     *site.Site
+	noise    float64
 	commands []Step
 }
 
@@ -29,7 +30,7 @@ func NewTwin(config *configs.Config, setup Setup) (*Twin, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be emulated: %w", at.File, err)
 	}
-	t := &Twin{Emulator: e, site: at}
+	t := &Twin{Emulator: e, site: at, noise: setup.Converter.Noise}
 	for i := range at.Signals {
 		t.command(i, Step{Signal: at.Signals[i].Name, Show: at.Signals[i].StopAspect().Name})
 	}
@@ -39,6 +40,11 @@ func NewTwin(config *configs.Config, setup Setup) (*Twin, error) {
 		}
 	}
 	return t, nil
+}
+
+// Noisy reports whether the samples have a converter's noise, which takes a full scale on every analog channel.
+func (t *Twin) Noisy() bool {
+	return t.noise >= 1 && !slices.ContainsFunc(t.site.Channels, func(c site.Channel) bool { return c.Unit != "" && c.FullScale == 0 })
 }
 
 // Do takes a step now, whatever its times say. A fault lasts until [Twin.Mend].
