@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/leu/leu/internal/lab/campaign"
+	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/text/progress"
 	"github.com/leu/leu/internal/text/suggest"
@@ -22,7 +23,7 @@ type campaignFlags struct {
 	signals        []string
 	seed           uint64
 	rounds, number int
-	list           bool
+	list, pairs    bool
 }
 
 func newCampaignCommand() *cobra.Command {
@@ -31,10 +32,12 @@ func newCampaignCommand() *cobra.Command {
 		Use:     "campaign -c CONFIG",
 		GroupID: groupTry,
 		Short:   "Try every permitted transition and every single fault, and judge the telegrams",
-		Long: `Campaign runs every permitted transition, and every single fault in every aspect,
-through the emulator and the encoder, at the corners of flash rate, fill, relay
-timing and mains. It judges each case from the emulator's truth, and reports unsafe
-telegrams, missed deadlines and needless stops. With any of them the status is 1.`,
+		Long: `Campaign runs every permitted transition, at any pace, through the emulator and
+the encoder, and every single fault: in every aspect, and before, in and just after
+the change to it. Lamps fail, and so do the converter, inputs, commands and speed
+restrictions. It judges each case from the emulator's truth, and each group as a
+train reads it. With an unsafe telegram, a missed deadline or a needless stop the
+status is 1. It also lists the faults that nothing can detect.`,
 		Example: `  leu campaign -c configs/pl-entry-signal.yaml
   leu campaign -c configs/pl-entry-signal.yaml --case 1700 > case.yaml`,
 		Args: cobra.NoArgs,
@@ -45,6 +48,7 @@ telegrams, missed deadlines and needless stops. With any of them the status is 1
 	cmd.Flags().StringArrayVar(&f.signals, "signal", nil, "try only the signal of this `NAME`; may be repeated")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "draws the flash phases and the moments")
 	cmd.Flags().IntVar(&f.rounds, "rounds", 1, "run every case so many times, drawn anew")
+	cmd.Flags().BoolVar(&f.pairs, "pairs", false, "also lay a second fault over each first one that stays hidden")
 	cmd.Flags().IntVar(&f.number, "case", 0, "print the case of this `NUMBER` as a scenario, and run no other")
 	cmd.Flags().BoolVar(&f.list, "list", false, "list the cases, and run none")
 	return withOutput(cmd, "json")
@@ -105,5 +109,5 @@ func (f *campaignFlags) plan(cmd *cobra.Command) ([]campaign.Case, error) {
 		}
 	}
 	printCircuitNotes(cmd, config)
-	return campaign.Plan(config, f.signals, f.seed, f.rounds)
+	return campaign.Plan(config, campaign.Options{Signals: f.signals, Seed: f.seed, Rounds: f.rounds, Pairs: f.pairs, Restrict: restrictions.Replacements})
 }

@@ -1,8 +1,9 @@
-// Package campaign runs every permitted transition and every single fault of a
-// configuration through the emulator and the encoder, and has the oracle judge each.
+// Package campaign runs a configuration's permitted transitions, and single faults at any moment,
+// through the emulator and the encoder. The oracle judges the verdicts, and a witness the groups' messages.
 package campaign
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -13,6 +14,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/leu/leu"
+	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/lab/oracle"
 	"github.com/leu/leu/internal/lab/replay"
 	"github.com/leu/leu/internal/lab/scenario"
@@ -26,9 +29,26 @@ type Case struct {
 	Scenario scenario.Scenario
 	subject  *subject
 
-	// A case that says outright what is due has a state for each of its scenario's intervals. The others are for the oracle.
-	due    []state
-	unseen string // what its fault looks like, if nothing can tell
+	fault string // What without its moment
+
+	// A case about the station says outright what is due. The others are for the oracle.
+	ofStation bool
+	demands   []demand
+	unseen    string // what its fault looks like, if nothing can tell
+	misleads  bool   // and that permits more
+
+	restricted       string // the group that has some speed restrictions
+	restrictions     []etcs.Stretch
+	restrictionsFile []byte
+	replacements     []leu.Replacement
+}
+
+// Config returns the part of the configuration that the case's scenario is played on.
+func (c *Case) Config() *configs.Config { return c.subject.config }
+
+// Options returns those of the case's encoder.
+func (c *Case) Options() leu.Options {
+	return leu.Options{MidStory: true, Replacements: c.replacements}
 }
 
 // Run judges the cases on all cores, and calls done, from any goroutine, after each.
@@ -57,17 +77,17 @@ func (c *Case) judge() (j oracle.Judgement, err error) {
 	if err != nil {
 		return j, err
 	}
-	var story []oracle.Stretch
-	if c.due == nil {
-		player.Watch = func(_ int, truth emulator.Truth) { story = append(story, su.stretch(truth)) }
+	var truths []emulator.Truth
+	if !c.ofStation {
+		player.Watch = func(_ int, truth emulator.Truth) { truths = append(truths, truth) }
 	}
-	if err := player.Replay(su.config, leu.Options{MidStory: true}, w); err != nil {
+	if err := player.Replay(su.config, c.Options(), w); err != nil {
 		return j, err
 	}
-	for i, in := range c.Scenario.Expect {
-		w.expect(in, c.due[i])
+	for _, d := range c.demands {
+		w.hold(d)
 	}
-	j = su.oracle.Judge(story, c.Scenario.Duration, w.verdicts)
+	j = su.oracle.Judge(su.story(truths, c.Scenario.Duration), c.Scenario.Duration, w.verdicts)
 	j.Findings, j.Undetectable = append(j.Findings, w.findings...), cmp.Or(j.Undetectable, c.unseen)
 	slices.SortStableFunc(j.Findings, func(a, b oracle.Finding) int { return a.Failure.Rank() - b.Failure.Rank() })
 	return j, nil
@@ -89,11 +109,17 @@ func (c *Case) Written() ([]byte, error) {
 				if aspect != oracle.Fallback {
 					st[su.signal.Name] = su.signal.Aspects[aspect].Name
 				}
-				name, _ := st.telegram(su.balises[i])
-				in.Allowed = append(in.Allowed, name)
+				in.Allowed = append(in.Allowed, su.due(st)[i].name)
 			}
 			s.Expect = append(s.Expect, in)
 		}
 	}
-	return s.YAML(), nil
+	text := s.YAML()
+	if c.restrictionsFile != nil {
+		text = append(text, "# Play it with --restrictions, and this file:\n"...)
+		for line := range bytes.Lines(c.restrictionsFile) {
+			text = append(append(text, "# "...), line...)
+		}
+	}
+	return text, nil
 }

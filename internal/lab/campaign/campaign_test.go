@@ -24,7 +24,7 @@ func plan(t testing.TB, path, about string, changes ...string) (*configs.Config,
 	require.NoError(t, err)
 	config, err := configs.Parse(path, []byte(strings.NewReplacer(changes...).Replace(string(text))))
 	require.NoError(t, err)
-	cases, err := Plan(config, nil, 1, 1)
+	cases, err := Plan(config, Options{Seed: 1})
 	require.NoError(t, err)
 	cases = slices.DeleteFunc(cases, func(c Case) bool { return !strings.Contains(c.What, about) })
 	require.NotEmpty(t, cases)
@@ -112,6 +112,6 @@ func TestACircuitThatDoesNotSuitItsWindowsIsRefused(t *testing.T) {
 	require.NoError(t, err)
 	config, err := configs.Parse("station.yaml", []byte(strings.Replace(string(text), "night_v: 98", "lamp_w: 20", 1)))
 	require.NoError(t, err)
-	_, err = Plan(config, nil, 1, 1)
+	_, err = Plan(config, Options{Seed: 1})
 	assert.ErrorContains(t, err, "without any fault, chamber red of signal A has 122 V and 180 mA")
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/leu/leu"
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lab/oracle"
 	"github.com/leu/leu/internal/lab/scenario"
@@ -18,14 +19,24 @@ import (
 // MaxCases is the most that one campaign may have.
 const MaxCases = 2_000_000
 
-// Plan returns the cases for some of a configuration's signals, or for all. The seed draws the flash phases and
-// the moments; each round draws them anew.
-func Plan(config *configs.Config, signals []string, seed uint64, rounds int) ([]Case, error) {
-	whole := site.Of(config)
-	p := planner{random: rand.New(rand.NewPCG(seed, 0))}
+// Options say how far a campaign goes.
+type Options struct {
+	Signals []string // none for all
+	Seed    uint64   // draws the flash phases and the moments
+	Rounds  int      // each draws them anew; 0 is 1
+	Pairs   bool     // lays a second fault over each first one that stays hidden
+
+	// Restrict works a file of speed restrictions into a site's telegrams. Without it, none are tried.
+	Restrict func(at *site.Site, file []byte) ([]leu.Replacement, error)
+}
+
+// Plan returns the cases for a configuration.
+func Plan(config *configs.Config, opts Options) ([]Case, error) {
+	whole := newStation(site.Of(config))
+	p := planner{Options: opts, random: rand.New(rand.NewPCG(opts.Seed, 0))}
 	for i := range whole.Signals {
-		if s := &whole.Signals[i]; len(signals) == 0 || slices.Contains(signals, s.Name) {
-			for range rounds {
+		if s := &whole.Signals[i]; len(opts.Signals) == 0 || slices.Contains(opts.Signals, s.Name) {
+			for range max(1, opts.Rounds) {
 				if err := p.plan(whole, s); err != nil {
 					return nil, err
 				}
@@ -36,23 +47,36 @@ func Plan(config *configs.Config, signals []string, seed uint64, rounds int) ([]
 }
 
 type planner struct {
+	Options
 	*subject
 	random *rand.Rand
 	mains  []emulator.Mains // its corners
+	noisy  bool             // the emulated converter is, so a repeated buffer can be told
 	cases  []Case
 }
 
-func (p *planner) plan(whole *site.Site, s *site.Signal) error {
+func (p *planner) plan(whole *station, s *site.Signal) error {
 	if s.Drive != site.ByCommand {
-		p.subject = newSubject(whole, s, false)
+		p.subject = whole.subject(s, false)
 		if err := p.findMains(); err != nil {
 			return err
 		}
 		p.transitions()
 		p.faults()
+		p.faultsInChanges()
+		p.hurry()
+		if p.Pairs {
+			if err := p.pairs(); err != nil {
+				return err
+			}
+		}
 	}
-	if p.subject = newSubject(whole, s, true); s.Drive != site.ByLamps || len(p.site.Signals)+len(p.site.Inputs) > 1 {
+	p.subject = whole.subject(s, true)
+	if s.Drive != site.ByLamps || len(p.site.Signals)+len(p.site.Inputs) > 1 {
 		p.station()
+	}
+	if err := p.restrictions(); err != nil {
+		return err
 	}
 	if len(p.cases) > MaxCases {
 		return fmt.Errorf("the campaign has more than the limit of %d cases; take fewer signals or rounds at a time", MaxCases)
@@ -102,10 +126,11 @@ func (p *planner) sound(mains emulator.Mains) error {
 	twin, err := scenario.NewTwin(p.config, setup)
 	for aspect := 0; err == nil && aspect < len(p.signal.Aspects); aspect++ {
 		twin.Command(0, aspect, 0)
+		p.noisy = twin.Noisy() && len(p.site.LampTypes) > 0
 		for i, c := range twin.Truth(0).Chambers {
 			chamber, v := &p.signal.Chambers[i], c.Fed
 			switch {
-			case c.Fill < 1 && p.level(chamber, c.Unfed) != oracle.Dark:
+			case c.Fill < 1 && p.level(chamber, c.Unfed) != oracle.Dark && p.dim(chamber, c.Unfed) != inside:
 				v = c.Unfed
 			case c.Fill == 0 || p.level(chamber, c.Fed) == oracle.Steady:
 				continue
@@ -157,7 +182,8 @@ func (p *planner) after(moment, d time.Duration) time.Duration {
 }
 
 func (p *planner) add(s scenario.Scenario, what string) {
-	p.cases = append(p.cases, Case{Number: len(p.cases) + 1, What: what, Scenario: s, subject: p.subject})
+	sortSteps(s.Steps)
+	p.cases = append(p.cases, Case{Number: len(p.cases) + 1, What: what, Scenario: s, subject: p.subject, fault: what})
 }
 
 func (p *planner) transitions() {
@@ -178,102 +204,4 @@ func (p *planner) transitions() {
 			}
 		}
 	}
-}
-
-func (p *planner) faults() {
-	for aspect, a := range p.signal.Aspects {
-		if a.Interim {
-			continue
-		}
-		for _, info := range emulator.Kinds() {
-			for _, step := range p.places(info) {
-				// A fault that touches a flashing lamp is tried at each corner of the flasher.
-				corners, first := 1, p.random.IntN(flasherCorners)
-				if p.touchesFlashing(aspect, step) {
-					corners = flasherCorners
-				}
-				for n := range corners {
-					p.fault(p.setup(first+n, p.random.IntN(relayCorners), p.random.IntN(mainsCorners)), aspect, step)
-				}
-			}
-		}
-	}
-}
-
-func (p *planner) places(info emulator.KindInfo) (steps []scenario.Step) {
-	step := scenario.Step{Signal: p.signal.Name, Fault: info.Kind}
-	switch info.Place {
-	case emulator.AtChamber:
-		for _, c := range p.signal.Chambers {
-			step.Chamber = c.Name
-			steps = append(steps, step)
-		}
-	case emulator.AtChannel:
-		for _, c := range p.site.Channels {
-			steps = append(steps, scenario.Step{Fault: info.Kind, Channel: c.Name})
-		}
-	default:
-		steps = append(steps, step)
-	}
-	return steps
-}
-
-func (p *planner) touchesFlashing(aspect int, step scenario.Step) bool {
-	return slices.ContainsFunc(p.signal.Aspects[aspect].Patterns[0].Flashing, func(f site.Flashing) bool {
-		return step.Channel == "" && (step.Chamber == "" || step.Chamber == f.Chamber.Name || step.Fault == emulator.WeldedRelay)
-	})
-}
-
-// fault adds the cases in which a fault comes, lasts until the fallback is due, and goes.
-func (p *planner) fault(setup scenario.Setup, aspect int, step scenario.Step) {
-	proof := p.proofTime(aspect, setup.Flashers)
-	for _, step.Value = range p.values(step.Fault, setup, aspect) {
-		lasts := max(p.oracle.ProofTime(0), time.Second) + proof
-		switch step.Fault {
-		case emulator.FlasherSlow:
-			lasts = 3 * time.Duration(float64(proof)*100/step.Value)
-		case emulator.FlasherFast, emulator.FlasherLopsided:
-			lasts = 3 * proof
-		}
-		s := p.begin(setup, aspect)
-		// In half of the cases the interlocking notices a failed lamp, and falls back.
-		if p.random.IntN(2) == 0 {
-			s.Supervision = p.after(lasts, 0)
-			lasts = s.Supervision + p.signal.Timing.Changeover + 200*time.Millisecond
-		}
-		step.At, step.Until = s.Duration, p.after(s.Duration, lasts)
-		s.Steps = append(s.Steps, step)
-		s.Duration = p.after(step.Until, p.signal.Timing.Recovery+p.inrush+proof)
-		what := fmt.Sprintf("%s: %s", p.signal.Aspects[aspect].Name, step.Fault)
-		if place := step.Chamber + step.Channel; place != "" {
-			what += " at " + place
-		}
-		p.add(s, what)
-	}
-}
-
-// values returns the sizes in which a fault is tried: beyond the limits, wherever within them the corner lies.
-func (p *planner) values(kind emulator.Kind, setup scenario.Setup, aspect int) []float64 {
-	var limits site.Flash
-	var actual emulator.Flasher
-	if flashing := p.signal.Aspects[aspect].Patterns[0].Flashing; len(flashing) > 0 {
-		rate := max(0, site.Index(p.signal.Flashes, flashing[0].Rate.Name))
-		limits, actual = p.signal.Flashes[rate], setup.Flashers[rate]
-	}
-	percent := func(x float64) float64 { return float64(int(100 * x)) }
-	switch flashes := actual.Hertz > 0; {
-	case kind == emulator.Dips:
-		return []float64{min(900, max(1, float64(p.signal.Timing.Disturbance.Milliseconds())))}
-	case kind == emulator.OffFrequency:
-		return []float64{[]float64{42, 70}[p.random.IntN(2)]}
-	case kind == emulator.FlasherFast && flashes:
-		return []float64{min(2000, percent(1.25*limits.MaxHertz/actual.Hertz))}
-	case kind == emulator.FlasherSlow && flashes:
-		return []float64{max(5, percent(0.85*limits.MinHertz/actual.Hertz)), max(5, percent(0.45*limits.MinHertz/actual.Hertz))}
-	case kind == emulator.FlasherSlow:
-		return []float64{60}
-	case kind == emulator.FlasherLopsided && flashes:
-		return []float64{min(99, percent(limits.MaxFill+0.15)), max(1, percent(limits.MinFill-0.15))}
-	}
-	return []float64{0}
 }

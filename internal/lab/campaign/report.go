@@ -22,6 +22,10 @@ type Report struct {
 	NeedlessStops int `json:"needless_stops"`
 	Undetectable  int `json:"undetectable"`
 
+	// Of the different undetectable faults, how many permit a train more than the signal does, and how many do not.
+	PermitMore int `json:"undetectable_faults_permitting_more"`
+	PermitLess int `json:"undetectable_faults_permitting_less"`
+
 	Failures           []Failure      `json:"failures"`
 	UndetectableFaults []Undetectable `json:"undetectable_faults"`
 	Reactions          []Reaction     `json:"reactions"`
@@ -38,10 +42,13 @@ type Failure struct {
 
 // Undetectable is a fault that no encoder can see, and the cases that tried it.
 type Undetectable struct {
-	Signal    string `json:"signal"`
-	What      string `json:"what"`
-	LooksLike string `json:"looks_like"`
-	Cases     []int  `json:"cases"`
+	Signal      string `json:"signal"`
+	What        string `json:"what"`
+	LooksLike   string `json:"looks_like"`
+	Shown       string `json:"shown,omitempty"`
+	ReadsAs     string `json:"reads_as,omitempty"`
+	PermitsMore bool   `json:"permits_more"`
+	Cases       []int  `json:"cases"`
 }
 
 // A Reaction is how long the encoder took for one kind of event, from the last relay.
@@ -66,10 +73,10 @@ func newReport(cases []Case, judgements []oracle.Judgement) *Report {
 			*counts[f.Failure]++
 			r.Failures = append(r.Failures, Failure{c.Number, signal, c.What, f.Failure, f.Text})
 		}
-		if key := [3]string{signal, c.What, j.Undetectable}; j.Undetectable != "" {
+		if key := [3]string{signal, c.fault, j.Undetectable}; j.Undetectable != "" {
 			if _, ok := listed[key]; !ok {
 				listed[key] = len(r.UndetectableFaults)
-				r.UndetectableFaults = append(r.UndetectableFaults, Undetectable{Signal: signal, What: c.What, LooksLike: j.Undetectable})
+				r.UndetectableFaults = append(r.UndetectableFaults, c.undetectable(j))
 			}
 			u := &r.UndetectableFaults[listed[key]]
 			u.Cases = append(u.Cases, c.Number)
@@ -79,6 +86,13 @@ func newReport(cases []Case, judgements []oracle.Judgement) *Report {
 			took[reaction.Event] = append(took[reaction.Event], float64(reaction.Took.Milliseconds()))
 		}
 	}
+	for _, u := range r.UndetectableFaults {
+		if u.PermitsMore {
+			r.PermitMore++
+		} else {
+			r.PermitLess++
+		}
+	}
 	for _, event := range slices.Sorted(maps.Keys(took)) {
 		times := took[event]
 		slices.Sort(times)
@@ -86,6 +100,37 @@ func newReport(cases []Case, judgements []oracle.Judgement) *Report {
 	}
 	slices.SortStableFunc(r.Reactions, func(a, b Reaction) int { return cmp.Compare(a.WorstMS, b.WorstMS) })
 	return r
+}
+
+func (c *Case) undetectable(j oracle.Judgement) Undetectable {
+	u := Undetectable{Signal: c.Scenario.Signal, What: c.fault, LooksLike: j.Undetectable, PermitsMore: c.misleads}
+	if i, aspects := j.Illusion, c.subject.signal.Aspects; i != nil {
+		if u.ReadsAs, u.PermitsMore = aspects[i.Seen].Name, c.subject.deceives(i.Shown, i.Seen); i.Shown != oracle.Fallback {
+			u.Shown = aspects[i.Shown].Name
+		}
+	}
+	return u
+}
+
+// listUndetectable gives one line to all the faults that deceive in the same way.
+func (r *Report) listUndetectable(w io.Writer, permitsMore bool) {
+	var firsts []Undetectable
+	causes := map[[2]string][]string{}
+	for _, u := range r.UndetectableFaults {
+		if key := [2]string{u.Signal, u.LooksLike}; u.PermitsMore == permitsMore {
+			if causes[key] == nil {
+				firsts = append(firsts, u)
+			}
+			causes[key] = append(causes[key], u.What)
+		}
+	}
+	for _, u := range firsts {
+		fmt.Fprintf(w, "  case %d\tsignal %s, %s\t%s", u.Cases[0], u.Signal, u.What, u.LooksLike)
+		if others := len(causes[[2]string{u.Signal, u.LooksLike}]) - 1; others > 0 {
+			fmt.Fprintf(w, ", as with %d more", others)
+		}
+		fmt.Fprintln(w)
+	}
 }
 
 // The text lists so many failures; the JSON has all.
@@ -106,12 +151,11 @@ func (r *Report) Text() string {
 			fmt.Fprintf(w, "  %s\t%d\t%.0f ms\t%.0f ms\n", x.Event, x.Count, x.MedianMS, x.WorstMS)
 		}
 	})
-	if r.Undetectable > 0 {
-		table("Beyond any encoder: what is sensed is a perfect picture of a permitted aspect", func(w io.Writer) {
-			for _, u := range r.UndetectableFaults {
-				fmt.Fprintf(w, "  case %d\tsignal %s, %s\t%s\n", u.Cases[0], u.Signal, u.What, u.LooksLike)
-			}
-		})
+	if r.PermitLess > 0 {
+		table("Undetectable, and no danger: what is sensed is a perfect picture of an aspect that permits no more", func(w io.Writer) { r.listUndetectable(w, false) })
+	}
+	if r.PermitMore > 0 {
+		table("Undetectable, and PERMITS MORE than the signal: 'leu check' proposes the relays that would tell", func(w io.Writer) { r.listUndetectable(w, true) })
 	}
 	if r.Failed() {
 		table("Failures (--case NUMBER writes one out as a scenario)", func(w io.Writer) {
@@ -125,6 +169,7 @@ func (r *Report) Text() string {
 			}
 		})
 	}
-	fmt.Fprintf(&text, "%d cases: %d unsafe, %d late, %d needlessly stopped, %d undetectable (%d faults)\n", r.Cases, r.Unsafe, r.Late, r.NeedlessStops, r.Undetectable, len(r.UndetectableFaults))
+	fmt.Fprintf(&text, "%d cases: %d unsafe, %d late, %d needlessly stopped, %d undetectable (%d faults that permit more, %d that do not)\n",
+		r.Cases, r.Unsafe, r.Late, r.NeedlessStops, r.Undetectable, r.PermitMore, r.PermitLess)
 	return text.String()
 }

@@ -17,8 +17,45 @@ import (
 // A lamp with less than this share of its power is dark to the driver.
 const visibleGlow = 0.15
 
+// story turns what the emulator has told into stretches. The converter's faults begin and end between its tellings.
+func (su *subject) story(truths []emulator.Truth, end time.Duration) (story []oracle.Stretch) {
+	for i, truth := range truths {
+		s, until := su.stretch(truth), end
+		if i+1 < len(truths) {
+			until = truths[i+1].From
+		}
+		from := func(at time.Duration, lamps []oracle.Lamp) oracle.Stretch {
+			return oracle.Stretch{From: at, Settled: max(at, s.Settled), Shown: s.Shown, Lamps: lamps, Hidden: s.Hidden}
+		}
+		all := func(l oracle.Lamp) []oracle.Lamp { return slices.Repeat([]oracle.Lamp{l}, len(s.Lamps)) }
+		switch stream := truth.Stream; {
+		case stream.Buffer > 0 && stream.RepeatsFrom < until:
+			if s.From < stream.RepeatsFrom {
+				story = append(story, s)
+			}
+			s = from(max(s.From, stream.RepeatsFrom), all(oracle.Lamp{Does: oracle.Defective, Repeats: stream.Buffer}))
+			s.Settled = s.From
+		case stream.Gap > bridgedGap:
+			story = append(story, oracle.Stretch{From: s.From, Settled: s.From, Shown: s.Shown, Lamps: all(oracle.Lamp{Does: oracle.Defective})})
+			if s = from(s.From+stream.Gap, s.Lamps); s.From >= until {
+				continue
+			}
+		case stream.Losses > bridgedLosses:
+			s.Lamps = all(oracle.Lamp{Does: oracle.Chattering})
+		}
+		story = append(story, s)
+	}
+	return story
+}
+
+// So many lost samples a second, or a gap so long, must change nothing.
+const bridgedLosses, bridgedGap = 5, 5 * time.Millisecond
+
 func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
-	s := oracle.Stretch{From: truth.From, Settled: truth.Settled, Shown: truth.Aspect}
+	s := oracle.Stretch{From: truth.From, Settled: truth.Settled, Shown: truth.Aspect, Disturbance: truth.Dips}
+	if truth.Leaving != nil {
+		s.Leaving = su.stretch(emulator.Truth{Chambers: truth.Leaving}).Lamps
+	}
 	for i, c := range truth.Chambers {
 		chamber := &su.signal.Chambers[i]
 		on, off := c.Fed, c.Unfed
@@ -30,7 +67,15 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 			off, lamp = on, oracle.Lamp{}
 		}
 		fed, unfed := su.level(chamber, on), su.level(chamber, off)
+		dim := su.dim(chamber, off)
+		if dim == inside && fed != unfed {
+			unfed, off.Glow = oracle.Dark, 0
+		}
 		switch {
+		case dim == near || su.dim(chamber, on) == near:
+			lamp.Does = oracle.Unclear
+		case su.dim(chamber, on) == inside:
+			lamp = oracle.Lamp{Does: oracle.Defective, Dim: true}
 		case fed == oracle.Unclear || unfed == oracle.Unclear:
 			lamp.Does = oracle.Unclear
 		case fed == oracle.Defective || unfed == oracle.Defective:
@@ -38,10 +83,11 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 			if fed == unfed && !lamp.Overcurrent {
 				lamp.Hertz = 0
 			}
+			lamp.Glances = [2]oracle.Glance{su.glance(chamber, on, fed), su.glance(chamber, off, unfed)}
 			on.Hertz = math.NaN()
 			lamp.OffFrequency = su.level(chamber, on) != oracle.Defective
 		case c.Loose && c.Fill == 1:
-			lamp.Does = oracle.Chattering
+			lamp.Does, lamp.Fill = oracle.Chattering, 1
 		case c.Fill > 0 && (c.Loose || truth.Dips > su.signal.Timing.Disturbance):
 			lamp.Does = oracle.Unclear // half of a flashing lamp's chatter falls in the dark
 		case fed == unfed:
@@ -49,10 +95,32 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 		default:
 			lamp.Does = oracle.Flashing
 		}
-		s.Hidden = s.Hidden || (fed == oracle.Steady) != (on.Glow > visibleGlow) || (unfed == oracle.Steady) != (off.Glow > visibleGlow)
+		if !chamber.Relay {
+			s.Hidden = s.Hidden || (fed == oracle.Steady) != (on.Glow > visibleGlow) || (unfed == oracle.Steady) != (off.Glow > visibleGlow)
+		}
 		s.Lamps = append(s.Lamps, lamp)
 	}
 	return s
+}
+
+// glance counts a defective lamp as lit if it has clearly more than a dark one.
+func (su *subject) glance(c *site.Chamber, v emulator.Values, level oracle.Doing) oracle.Glance {
+	t := site.Find(su.site.LampTypes, c.Type.Name)
+	switch v.Hertz = math.NaN(); {
+	case level == oracle.Dark:
+		return oracle.Unfed
+	case level == oracle.Steady, t != nil && fit(t.Dark, v) == outside:
+		return oracle.Fed
+	}
+	return oracle.Doubtful
+}
+
+// dim places a lamp that is not dark in its type's dim window.
+func (su *subject) dim(c *site.Chamber, v emulator.Values) placing {
+	if t := site.Find(su.site.LampTypes, c.Type.Name); t != nil && t.Dim != nil && su.level(c, v) == oracle.Defective {
+		return fit(t.Dim, v)
+	}
+	return outside
 }
 
 // overcurrent reports whether a lamp's voltage is, or nearly is, that of a lit state whose current or power it exceeds.

@@ -5,57 +5,134 @@ import (
 	"time"
 
 	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/lab/oracle"
 	"github.com/leu/leu/internal/site"
-	"github.com/leu/leu/telegrams"
-	"github.com/leu/leu/telegrams/subset036"
 )
 
-// A subject is a signal and some of its balises, cut out of their site with all that those depend on.
-type subject struct {
-	config    *configs.Config
-	site      *site.Site
-	signal    *site.Signal
-	balises   []*site.Balise
-	preSignal []bool         // for each balise
-	oracle    *oracle.Oracle // of the signal's lamps
-	inrush    time.Duration
+// A station is a whole site, with its telegrams read as a train reads them.
+type station struct {
+	*site.Site
+	decoded    map[*site.Telegram]*etcs.Telegram
+	identities map[etcs.GroupID]string // the groups' names
 }
 
-// newSubject takes the balises whose telegrams depend on the signal alone, and with conditional the others too.
-func newSubject(whole *site.Site, s *site.Signal, conditional bool) *subject {
-	su := &subject{site: &site.Site{File: whole.File}}
-	su.take(whole, s.Name)
+func newStation(whole *site.Site) *station {
+	st := &station{whole, map[*site.Telegram]*etcs.Telegram{}, map[etcs.GroupID]string{}}
 	for _, g := range whole.Groups {
-		for _, b := range g.Balises {
-			if needs := dependencies(&b); b.Signal.Name == s.Name && (conditional || needs == nil) {
-				su.site.Groups = append(su.site.Groups, site.Group{PreSignal: g.PreSignal, Balises: []site.Balise{b}})
-				su.preSignal = append(su.preSignal, g.PreSignal)
-				su.take(whole, needs...)
+		for _, t := range telegramsOf(&g) {
+			if decoded, err := etcs.Decode(t.UserData); err == nil {
+				st.decoded[t], st.identities[decoded.Group()] = decoded, g.Name
 			}
 		}
 	}
-	su.signal, su.balises = &su.site.Signals[0], su.site.SwitchedBalises()
+	return st
+}
+
+func telegramsOf(g *site.Group) (all []*site.Telegram) {
+	for _, b := range g.Balises {
+		all = append(all, b.Fixed, b.Fallback)
+		for _, c := range b.Telegrams {
+			all = append(all, c.Telegram)
+		}
+	}
+	return slices.DeleteFunc(all, func(t *site.Telegram) bool { return t == nil })
+}
+
+// mains returns the names of the groups for which one gives in-fill.
+func (st *station) mains(g *site.Group) (names []string) {
+	for _, t := range telegramsOf(g) {
+		if decoded := st.decoded[t]; decoded != nil {
+			for _, p := range decoded.Permits() {
+				if p.Reference != nil && !slices.Contains(names, st.identities[*p.Reference]) {
+					names = append(names, st.identities[*p.Reference])
+				}
+			}
+		}
+	}
+	return names
+}
+
+// A subject is a signal and some whole groups, cut out of their site with all that those depend on.
+type subject struct {
+	whole   *station
+	config  *configs.Config
+	site    *site.Site
+	signal  *site.Signal
+	balises []*site.Balise // the switched ones
+	groupOf []*site.Group  // for each of them
+	oracle  *oracle.Oracle // of the signal's lamps
+	inrush  time.Duration
+}
+
+// subject takes the groups that depend on the signal alone. With conditional it takes all that it switches, and their main groups.
+func (st *station) subject(s *site.Signal, conditional bool) *subject {
+	su := &subject{whole: st, site: &site.Site{File: st.File}}
+	su.take(s.Name)
+	for i := range st.Groups {
+		g := &st.Groups[i]
+		alone := !slices.ContainsFunc(dependencies(g), func(name string) bool { return name != s.Name })
+		if (conditional || alone) && slices.ContainsFunc(g.Balises, func(b site.Balise) bool { return b.Signal.Name == s.Name }) {
+			su.takeGroup(g, conditional)
+		}
+	}
+	for i := range su.site.Groups {
+		for _, b := range su.site.Groups[i].Switched() {
+			su.balises, su.groupOf = append(su.balises, b), append(su.groupOf, &su.site.Groups[i])
+		}
+	}
+	su.signal = &su.site.Signals[0]
 	su.config, su.oracle = site.NewConfig(su.site, nil), oracle.New(su.signal, su.inrush)
+	for i, a := range s.Aspects {
+		if slices.ContainsFunc(st.said(s, a.Name), func(p etcs.Permits) bool { return p[0].Main.Mode+p[1].Main.Mode != "" }) {
+			su.oracle.OnSight = append(su.oracle.OnSight, i)
+		}
+	}
 	return su
 }
 
-// dependencies returns the inputs and other signals that a balise names.
-func dependencies(b *site.Balise) (names []string) {
-	if b.ReadBack.Name != "" {
-		names = append(names, b.ReadBack.Name)
+// said returns what the telegrams for an aspect permit, one by one.
+func (st *station) said(s *site.Signal, aspect string) (all []etcs.Permits) {
+	for _, b := range st.SwitchedBalises() {
+		for i := 0; i < len(b.Telegrams) && b.Signal.Name == s.Name; i++ {
+			if c := &b.Telegrams[i]; c.Aspect.Name == aspect && st.decoded[c.Telegram] != nil {
+				all = append(all, st.decoded[c.Telegram].Permits())
+			}
+		}
 	}
-	for _, c := range b.Telegrams {
-		for _, w := range c.When {
-			names = append(names, w.Of.Name)
+	return all
+}
+
+func (su *subject) takeGroup(g *site.Group, withMains bool) {
+	if g == nil || len(g.Switched()) == 0 || site.Index(su.site.Groups, g.Name) >= 0 {
+		return
+	}
+	su.site.Groups = append(su.site.Groups, *g)
+	if su.take(dependencies(g)...); withMains {
+		for _, name := range su.whole.mains(g) {
+			su.takeGroup(site.Find(su.whole.Groups, name), true)
+		}
+	}
+}
+
+// dependencies returns the signals and inputs that a group's balises name.
+func dependencies(g *site.Group) (names []string) {
+	for _, b := range g.Switched() {
+		if names = append(names, b.Signal.Name); b.ReadBack.Name != "" {
+			names = append(names, b.ReadBack.Name)
+		}
+		for _, c := range b.Telegrams {
+			for _, w := range c.When {
+				names = append(names, w.Of.Name)
+			}
 		}
 	}
 	return names
 }
 
 // take copies signals and inputs, with their channels and lamp types.
-func (su *subject) take(whole *site.Site, names ...string) {
-	part := su.site
+func (su *subject) take(names ...string) {
+	part, whole := su.site, su.whole
 	for _, name := range names {
 		if part.Values(name) != nil {
 			continue
@@ -77,19 +154,6 @@ func (su *subject) take(whole *site.Site, names ...string) {
 			part.Channels = append(part.Channels, *site.Find(whole.Channels, channel.Name))
 		}
 	}
-}
-
-// A state has the aspect of each signal and the position of each input, by name; "" in doubt.
-type state map[string]string
-
-// telegram reads a balise's table by its names, apart from the data layer.
-func (st state) telegram(b *site.Balise) (name string, bits subset036.Telegram) {
-	for _, c := range b.Telegrams {
-		if c.Aspect.Name == st[b.Signal.Name] && !slices.ContainsFunc(c.When, func(w site.Condition) bool { return site.Index(w.Is, st[w.Of.Name]) < 0 }) {
-			return c.Name, c.Telegram.Shaped
-		}
-	}
-	return telegrams.FallbackName, b.Fallback.Shaped
 }
 
 // chain names an aspect of the signal and all to which it degrades.

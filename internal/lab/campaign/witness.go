@@ -7,38 +7,40 @@ import (
 	"time"
 
 	"github.com/leu/leu"
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/lab/oracle"
-	"github.com/leu/leu/internal/lab/replay"
-	"github.com/leu/leu/internal/lab/scenario"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/telegrams"
+	"github.com/leu/leu/telegrams/subset036"
 )
 
-// A witness notes the encoder's verdicts for the oracle. It sees for itself that each balise carries the
-// very bits that its table has for them, and that a signal is released only after its pre-signal groups.
+// A witness notes the encoder's verdicts for the oracle, and reads what the balises carry after every step, as a train would.
 type witness struct {
+	*Case
 	*subject
-	steps    []scenario.Step
 	state    state
-	sent     [][]sending // for each balise
+	airing   airing
+	changed  []time.Duration // for each balise, when it last did
+	history  []aired
 	verdicts []oracle.Verdict
 	findings []oracle.Finding
 }
 
-type sending struct {
+type aired struct {
 	at time.Duration
-	*telegrams.Telegram
+	airing
 }
 
 func newWitness(c *Case) *witness {
-	return &witness{subject: c.subject, steps: c.Scenario.Steps, state: state{}, sent: make([][]sending, len(c.subject.balises)), verdicts: []oracle.Verdict{{Aspect: oracle.Fallback}}}
+	n := len(c.subject.balises)
+	return &witness{Case: c, subject: c.subject, state: state{}, airing: make(airing, n), changed: make([]time.Duration, n), verdicts: []oracle.Verdict{{Aspect: oracle.Fallback}}}
 }
 
 func (w *witness) Take(events []leu.Event) error {
-	before := w.state[w.signal.Name]
+	before, told := w.state[w.signal.Name], false
 	for i := range events {
 		e := &events[i]
-		switch e.Kind {
+		switch told = told || e.Kind != leu.ChamberEvent; e.Kind {
 		case leu.AspectEvent, leu.RestrictionEvent:
 			if w.state[e.Signal] = e.Aspect; e.Signal == w.signal.Name {
 				w.verdicts = append(w.verdicts, oracle.Verdict{At: e.Time, Aspect: site.Index(w.signal.Aspects, e.Aspect)})
@@ -47,11 +49,15 @@ func (w *witness) Take(events []leu.Event) error {
 			w.state[e.Input] = e.Position
 		case leu.TelegramEvent:
 			b := site.Index(w.balises, e.Balise)
-			w.sent[b] = append(w.sent[b], sending{e.Time, e.Telegram})
+			w.airing[b], w.changed[b] = w.receive(w.balises[b], e.Telegram), e.Time
 		}
-		if i+1 == len(events) || events[i+1].Time != e.Time {
-			w.compare(e.Time, before)
-			before = w.state[w.signal.Name]
+		if told && (i+1 == len(events) || events[i+1].Time != e.Time) {
+			w.history = append(w.history, aired{e.Time, slices.Clone(w.airing)})
+			w.readGroups(e.Time)
+			if w.replacements == nil {
+				w.compare(e.Time, before)
+			}
+			before, told = w.state[w.signal.Name], false
 		}
 	}
 	return nil
@@ -59,49 +65,106 @@ func (w *witness) Take(events []leu.Event) error {
 
 func (w *witness) End(time.Duration) error { return nil }
 
+// receive goes by the bits, and decodes only those that the configuration lacks.
+func (w *witness) receive(b *site.Balise, t *telegrams.Telegram) named {
+	got := named{name: t.Name(), bits: t.Bits()}
+	if got.bits == b.Fallback.Shaped {
+		got.decoded = w.whole.decoded[b.Fallback]
+	} else if i := slices.IndexFunc(b.Telegrams, func(c site.Choice) bool { return c.Telegram.Shaped == got.bits }); i >= 0 {
+		got.decoded = w.whole.decoded[b.Telegrams[i].Telegram]
+	} else if user, err := subset036.Unshape(got.bits); err == nil {
+		got.decoded, _ = etcs.Decode(user) // what cannot be read warns no train
+	}
+	return got
+}
+
+// readGroups holds each group to what is true of a sound one at any moment.
+func (w *witness) readGroups(now time.Duration) {
+	for i := range w.site.Groups {
+		g := &w.site.Groups[i]
+		for k, b := range w.balises {
+			if w.groupOf[k] == g && w.fallsBack(w.airing, g) && w.airing[k].name != telegrams.FallbackName && w.airing[k].bits != b.Fallback.Shaped {
+				w.fail(oracle.Unsafe, now, "balise %s keeps %s while the rest of group %s falls back", b.Name, w.airing[k].name, g.Name)
+			}
+		}
+		if main := w.outrunsMain(w.airing, g, w.state); main != "" {
+			w.fail(oracle.Unsafe, now, "the in-fill of group %s permits more than group %s", g.Name, main)
+		}
+		if g.Name == w.restricted {
+			if r, ok := unwarned(w.permits(w.airing, g)[0], w.restrictions); ok {
+				w.fail(oracle.Unsafe, now, "group %s neither stops a train nor tells it of the restriction at %s", g.Name, r.From)
+			}
+		}
+	}
+}
+
+// compare holds each balise to its table and the verdicts, and a signal to being released only after its pre-signal groups.
 func (w *witness) compare(now time.Duration, before string) {
-	aspect := w.state[w.signal.Name]
+	aspect, due := w.state[w.signal.Name], w.subject.due(w.state)
 	released := aspect != "" && aspect != w.signal.StopAspect().Name && !slices.Contains(w.chain(before), aspect)
 	for i, b := range w.balises {
-		sent := w.sent[i][len(w.sent[i])-1]
-		name, bits := w.state.telegram(b)
+		sent, leading := w.airing[i], w.groupOf[i].PreSignal
+		fits := sent.bits == due[i].bits || w.waitsOnSignals() && (sent.bits == b.Fallback.Shaped || w.couldBe(b, sent, w.state))
 		switch {
-		case w.preSignal[i] && released && (sent.at == now && now > 0 || bits != sent.Bits()):
+		case leading && b.Signal.Name == w.signal.Name && released && (w.changed[i] == now && now > 0 || !fits):
 			w.fail(oracle.Unsafe, now, "%s is released before pre-signal balise %s carries it", aspect, b.Name)
-		case bits == sent.Bits():
-		case !w.preSignal[i] || !w.leads(b, sent, now):
-			w.fail(oracle.Unsafe, now, "balise %s does not carry %s", b.Name, name)
+		case fits, leading && w.couldBe(b, sent, w.commanded(now)), leading && w.subject.due(w.commanded(now))[i].bits == sent.bits:
+		case sent.bits == b.Fallback.Shaped:
+			w.fail(oracle.Needless, now, "balise %s carries the fallback and not %s", b.Name, due[i].name)
+		default:
+			w.fail(oracle.Unsafe, now, "balise %s does not carry %s", b.Name, due[i].name)
 		}
 	}
 }
 
-// leads reports whether a pre-signal balise carries the telegram of the latest command.
-func (w *witness) leads(b *site.Balise, sent sending, now time.Duration) bool {
-	commanded := maps.Clone(w.state)
-	for _, step := range w.steps {
-		if step.At <= now && step.Signal == w.signal.Name && step.Fault == "" {
-			commanded[step.Signal] = step.Show
-		}
-	}
-	_, bits := commanded.telegram(b)
-	return bits == sent.Bits()
+// waitsOnSignals reports whether the verdicts leave open what is due: they do not say what another signal is known to show.
+func (w *witness) waitsOnSignals() bool { return len(w.site.Signals) > 1 }
+
+// couldBe reports whether a telegram is one for a state, but for its conditions on other signals. Those are held against the truth.
+func (w *witness) couldBe(b *site.Balise, sent named, st state) bool {
+	return slices.ContainsFunc(b.Telegrams, func(c site.Choice) bool {
+		return c.Telegram.Shaped == sent.bits && c.Aspect.Name == st[b.Signal.Name] && !slices.ContainsFunc(c.When, func(when site.Condition) bool {
+			return st[when.Of.Name] == "" || site.Index(w.site.Inputs, when.Of.Name) >= 0 && site.Index(when.Is, st[when.Of.Name]) < 0
+		})
+	})
 }
 
-// expect holds a balise to the one telegram that an interval allows. Any other that stops a train is merely late.
-func (w *witness) expect(in replay.Interval, st state) {
-	i := site.Index(w.balises, in.Balise)
-	b, sent := w.balises[i], w.sent[i]
-	_, due := st.telegram(b)
-	_, stop := state{w.signal.Name: w.signal.StopAspect().Name}.telegram(b)
-	for k, s := range sent {
-		if s.at >= in.To || k+1 < len(sent) && sent[k+1].at <= in.From || s.Bits() == due {
+// commanded is the state with the latest commands in the verdicts' place.
+func (w *witness) commanded(now time.Duration) state {
+	st := maps.Clone(w.state)
+	for _, step := range w.Scenario.Steps {
+		if step.At <= now && step.Fault == "" && step.Input == "" && site.Find(w.site.Signals, step.Signal).Drive == site.ByCommand {
+			st[step.Signal] = step.Show
+		}
+	}
+	return st
+}
+
+// hold judges all that was carried in a demand's time.
+func (w *witness) hold(d demand) {
+	var limits []airing
+	for _, st := range d.states {
+		limits = append(limits, w.subject.due(st))
+	}
+	for k, h := range w.history {
+		if h.at >= d.to || k+1 < len(w.history) && w.history[k+1].at <= d.from {
 			continue
 		}
-		failure := oracle.Unsafe
-		if s.Bits() == stop || s.Bits() == b.Fallback.Shaped {
-			failure = oracle.Late
+		for i, b := range w.balises {
+			sent, at, g := h.airing[i], max(h.at, d.from), w.groupOf[i]
+			within := func(limit airing) bool {
+				return sent.bits == limit[i].bits || sent.bits == b.Fallback.Shaped || !permitsMore(w.permits(h.airing, g), w.permits(limit, g))
+			}
+			switch {
+			case b.Signal.Name == d.changing:
+			case !slices.ContainsFunc(limits, within):
+				w.fail(oracle.Unsafe, at, "balise %s carries %s, which permits more than %s", b.Name, sent.name, limits[0][i].name)
+			case d.exactly && sent.bits != limits[0][i].bits:
+				w.fail(oracle.Late, at, "balise %s carries %s and not %s", b.Name, sent.name, limits[0][i].name)
+			case sent.name == telegrams.FallbackName && d.spared != nil && d.spared[i]:
+				w.fail(oracle.Needless, at, "balise %s falls back in an ordinary change of signal %s", b.Name, d.changing)
+			}
 		}
-		w.fail(failure, max(s.at, in.From), "balise %s carries %s and not %s", b.Name, s.Name(), in.Allowed[0])
 	}
 }
 

@@ -12,11 +12,34 @@ func (j *judge) follows(aspect int) bool {
 	return slices.ContainsFunc(j.lastProved, func(last int) bool { return j.Permits(last, aspect) })
 }
 
+// believable reports whether an aspect may follow, and nothing that must have been seen speaks against it.
+func (j *judge) believable(aspect int) bool {
+	return j.follows(aspect) && !j.mustHaveSeen.bars(aspect, j.lastProved.has(aspect))
+}
+
+// deceived notes a fault that leaves a perfect picture of an aspect.
+func (j *judge) deceived(shown, seen int) {
+	switch {
+	case !j.believable(seen) || j.mustBeBarred && !j.stops.has(seen) || j.heldBack(seen, shown) || !j.provable():
+	case seen == shown:
+		j.Undetectable, j.Illusion = j.name(seen)+" is sensed, but the driver does not see it", &Illusion{Fallback, seen}
+	default:
+		j.Undetectable, j.Illusion = j.name(shown)+" looks like "+j.name(seen), &Illusion{shown, seen}
+	}
+}
+
 // mayProve takes the automaton through a perfect picture of an aspect, which the encoder has time to prove or may not.
 // It reports whether the aspect may then be believed, and whether it must.
 func (j *judge) mayProve(aspect, shown int, inTime bool) (may, must bool) {
-	may = j.follows(aspect)
-	must = !slices.ContainsFunc(j.lastProved, func(last int) bool { return !j.Permits(last, aspect) })
+	may = j.believable(aspect)
+	must = !slices.ContainsFunc(j.lastProved, func(last int) bool { return !j.Permits(last, aspect) }) &&
+		!j.mayHaveSeen.bars(aspect, slices.Equal(j.lastProved, set{aspect}))
+	if inTime {
+		j.mayHaveSeen = testimony{}
+	}
+	if may && j.provable() {
+		j.mustHaveSeen = testimony{}
+	}
 	// An encoder that does not enforce the table is right to follow the signal, but still wrong to fall for a fault.
 	if j.signal.Transitions != logic.Enforce && j.safe[shown].has(aspect) {
 		may, must, j.mustBeBarred, j.mayBeBarred = true, true, false, false
@@ -44,11 +67,12 @@ func (j *judge) perfect(s Stretch, p picture, aspect int, reached set) {
 	if j.before == nil { // at start-up, or after a FAULTY chamber
 		proved += j.inrush
 	}
+	if s.Disturbance > 0 && hertz > 0 {
+		proved += seconds(1 / hertz)
+	}
 	due := max(proved, j.believedBy)
-	if !genuine && j.follows(aspect) && !j.heldBack(aspect, s.Shown) {
-		if j.Undetectable = j.name(s.Shown) + " looks like " + j.name(aspect); aspect == s.Shown {
-			j.Undetectable = j.name(aspect) + " is sensed, but the driver does not see it"
-		}
+	if !genuine {
+		j.deceived(s.Shown, aspect)
 	}
 	may, must := j.mayProve(aspect, s.Shown, proved <= j.until)
 
@@ -122,12 +146,17 @@ func (j *judge) timeAndRestrictions(s Stretch, p picture, aspect int, due time.D
 		return
 	}
 	// On the way the lamps may suggest any aspect that looks like the old one or the new one.
-	forced := j.safe[reached[0]]
-	for _, suggested := range j.lookalikes(p).with(aspect).with(j.lookalikes(j.before)...) {
-		forced = forced.common(j.safe[suggested])
+	forced, suggested := j.safe[reached[0]], j.lookalikes(p).with(aspect).with(j.lookalikes(j.before)...)
+	for _, a := range suggested {
+		forced = forced.common(j.safe[a])
 	}
+	// The table's order is no excuse for on sight, where none of them means it.
+	meantOnSight := len(suggested.common(j.stops.with(j.OnSight...))) > 0
 	var allowed set
 	for a := range j.signal.Aspects {
+		if !meantOnSight && slices.Contains(j.OnSight, a) {
+			continue
+		}
 		if !j.stops.has(a) || j.stops.has(forced[0]) || j.lightsAStopLamp(j.before, p) {
 			allowed = append(allowed, a)
 		}

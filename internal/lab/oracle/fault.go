@@ -25,16 +25,23 @@ func (j *judge) excuseInrush(s Stretch) []Lamp {
 }
 
 // defect returns the earliest deadline that a FAULTY chamber sets, or 0.
-func (j *judge) defect(lamps []Lamp) (event string, deadline time.Duration) {
-	for _, l := range lamps {
+func (j *judge) defect(s Stretch) (event string, deadline time.Duration) {
+	for i, l := range s.Lamps {
 		e, d := "", forever
 		switch {
+		case l.Repeats > 0:
+			e, d = "the converter repeats its buffer", l.Repeats+300*ms
+		case l.Dim:
+			e, d = "a lamp stays dim", j.afterAPhase()
 		case l.Does == Chattering:
 			e, d = "a contact chatters", max(j.afterAPhase(), time.Second)
 		case l.Does == Defective && l.Hertz > 0 && l.Overcurrent:
 			e, d = "a flashing lamp draws too much", j.afterAPhase()+j.inrush
 		case l.Does == Defective && l.Hertz > 0:
 			e, d = "a flashing chamber leaves its windows", j.afterAPhase()
+		case l.Does == Defective && l.Overcurrent && j.fedAt != nil && s.Settled < j.fedAt[i]+j.inrush:
+			// By the physical layer's rule it is inside its windows until the inrush time is over.
+			e, d = "a lamp draws too much from the start", j.fedAt[i]+j.inrush-s.Settled+j.atOnce()
 		case l.Does == Defective && l.OffFrequency:
 			e, d = "the frequency leaves its window", j.atOnce()+60*ms
 		case l.Does == Defective:
@@ -45,6 +52,21 @@ func (j *judge) defect(lamps []Lamp) (event string, deadline time.Duration) {
 		}
 	}
 	return event, deadline
+}
+
+// notYetChatter lets lamps be believed whose only fault is a loose contact: it takes four disturbances to be one.
+func (j *judge) notYetChatter(s Stretch) {
+	s.Lamps = slices.Clone(s.Lamps)
+	for i, l := range s.Lamps {
+		if l.Does == Chattering && l.Fill == 1 {
+			s.Lamps[i].Does = Steady
+		}
+	}
+	if aspect := j.LooksLike(s); aspect == s.Shown {
+		if may, _ := j.mayProve(aspect, s.Shown, false); may {
+			j.carried[aspect] = forever
+		}
+	}
 }
 
 // fault: stop or the fallback by the deadline, and the fallback a proof time later.
@@ -114,9 +136,7 @@ func (j *judge) badFlasher(s Stretch, p picture) {
 	slices.Sort(looks)
 	j.expire(func(int) time.Duration { return s.Settled + due })
 	for _, aspect := range looks {
-		if j.follows(aspect) && !j.heldBack(aspect, s.Shown) {
-			j.Undetectable = j.name(s.Shown) + " looks like " + j.name(aspect)
-		}
+		j.deceived(s.Shown, aspect)
 	}
 	j.unclear(s, looks)
 }

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/leu/leu/internal/site"
 )
 
 // A judge goes through a story. A stretch may be too short for the encoder to
@@ -19,6 +21,14 @@ type judge struct {
 	reached set                   // its aspect, if it was the true one and had become due
 	carried map[int]time.Duration // earlier aspects, and until when each may still be believed
 
+	settled, sameSince time.Duration // when the last stretch's relays came to rest, and since when the lamps do as now
+
+	mayHaveSeen, mustHaveSeen testimony // since the last proof
+
+	unprovedSince time.Duration // when the last aspect that had become due was left
+
+	fedAt []time.Duration // for each lamp, when its steady feed came at the latest
+
 	hurried int // how many short stretches there have been in a row
 
 	lastProved                set // one of these; the fallback stands for none
@@ -33,6 +43,16 @@ const forever = time.Duration(1 << 62)
 
 func (j *judge) stretch(s Stretch, until time.Duration) {
 	j.from, j.until = s.From, until
+	if slices.ContainsFunc(s.Leaving, func(l Lamp) bool { return l.Does >= Defective }) {
+		j.mayRecover, j.reached = true, nil
+	}
+	s = j.disturb(s)
+	// Rule 3: changes that leave no time for a proof end in the fallback.
+	if j.reached != nil {
+		j.unprovedSince = s.From
+	} else if j.before != nil && min(until, s.Settled+j.ProofTime(slowest(s.Lamps)))-j.unprovedSince > j.patience() {
+		j.mayRecover = true
+	}
 	if j.mayRecover {
 		j.believedBy = s.Settled + j.signal.Timing.Recovery + j.inrush + j.ProofTime(slowest(s.Lamps))
 	}
@@ -45,6 +65,8 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 	j.reached, j.mustRecover, j.unfinished = nil, false, 0
 	j.mayRecover = j.mayRecover && until < j.believedBy-j.signal.Timing.Recovery
 
+	// An aspect that passes for a disturbance leaves the mixtures before and after it standing as one.
+	j.mayRecover = j.mayRecover || s.From < s.Settled && until < s.Settled+j.atOnce()
 	// Aspects that come and go at the pace of a flasher cannot be told from a stray flashing, or from a stray lamp beside one.
 	if j.hurried++; until-s.From > j.afterAPhase() {
 		j.hurried = 0
@@ -58,11 +80,19 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 		for aspect := range j.carried {
 			j.carried[aspect] = forever
 		}
+		if j.sameSince = s.From; sure && j.before != nil && alike(j.before, p) {
+			j.sameSince -= j.longestPhase
+		}
 	}
-	j.lamps = s.Lamps
-	event, deadline := j.defect(s.Lamps)
+	earlier, mixed := j.lamps, j.mixes(s, j.settled)
+	if j.lamps, j.settled = s.Lamps, s.Settled; mixed {
+		j.witness(s, earlier, true)
+	}
+	j.noteFeeds(s, earlier)
+	event, deadline := j.defect(s)
 	switch aspect := j.aspectWhile(s.Shown, p); {
 	case deadline > 0:
+		j.notYetChatter(s)
 		j.fault(s, event, deadline)
 		p = nil
 	case !sure:
@@ -70,7 +100,7 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 		p = nil
 	case aspect != Fallback:
 		j.perfect(s, p, aspect, reached)
-	case slices.Contains(p, badly):
+	case slices.Contains(p, badly), j.atAnotherRate(p):
 		j.badFlasher(s, p)
 	case j.lightsAStopLamp(j.before, p):
 		j.fault(s, "a stop lamp lights", j.atOnce())
@@ -78,10 +108,48 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 		j.strayFlashing(s, p)
 	case len(j.lookalikes(p)) > 0:
 		j.fault(s, "no aspect, but it could be a flash phase", j.afterAPhase())
+	case slices.Equal(p, j.before) && j.signal.Drive == site.ByBoth:
+		j.fault(s, "no lamp follows the command", followTime+j.whenSettled())
 	default:
 		j.fault(s, "no aspect", j.whenSettled())
 	}
+	j.witness(s, earlier, mixed)
 	j.before = p
+}
+
+// disturb applies the rule that a tolerated disturbance in a change may add its length and 60 ms, or a period to a flashing aspect's proof.
+func (j *judge) disturb(s Stretch) Stretch {
+	if s.Disturbance == 0 || j.reached.has(s.Shown) && slices.Equal(s.Lamps, j.lamps) {
+		return s
+	}
+	added := s.Disturbance + 60*ms
+	for aspect, until := range j.carried {
+		j.carried[aspect] = min(forever, until+added)
+	}
+	s.Settled += added
+	return s
+}
+
+// noteFeeds keeps from when each lamp's inrush time counts.
+func (j *judge) noteFeeds(s Stretch, before []Lamp) {
+	if j.fedAt == nil {
+		j.fedAt = make([]time.Duration, len(s.Lamps))
+	}
+	for i := range before {
+		if b := before[i]; b.Does != Steady && !(b.Overcurrent && b.Hertz == 0) || s.From < j.fedAt[i] {
+			j.fedAt[i] = s.Settled
+		}
+	}
+}
+
+// LooksLike returns the aspect of which a stretch is a sound picture, or the fallback.
+func (o *Oracle) LooksLike(s Stretch) int {
+	j := judge{Oracle: o}
+	p, sure := j.picture(s.Lamps)
+	if _, deadline := j.defect(s); !sure || deadline > 0 {
+		return Fallback
+	}
+	return j.aspectWhile(s.Shown, p)
 }
 
 func (j *judge) picture(lamps []Lamp) (p picture, sure bool) {

@@ -23,14 +23,21 @@ type Stretch struct {
 	Shown         int           // the aspect that the interlocking means
 	Lamps         []Lamp        // as they are sensed
 	Hidden        bool          // the driver sees something else than is sensed
+
+	Leaving     []Lamp        // what the lamps of the aspect before do under a fault, until their relays move
+	Disturbance time.Duration // a tolerated one, that may come at any moment
 }
 
 // A Lamp is what is sensed of one chamber.
 type Lamp struct {
 	Does         Doing
-	Hertz, Fill  float64 // if its feed flashes
-	OffFrequency bool    // it is Defective by its frequency alone, which takes longer to measure
-	Overcurrent  bool    // it is Defective by too high a current alone, which the inrush time excuses
+	Hertz, Fill  float64   // if its feed flashes
+	OffFrequency bool      // it is Defective by its frequency alone, which takes longer to measure
+	Overcurrent  bool      // it is Defective by too high a current alone, which the inrush time excuses
+	Dim          bool      // it is Defective by staying as dim as it may be for a flash phase
+	Glances      [2]Glance // in the lit and in the dark phase of its feed
+
+	Repeats time.Duration // it is Defective since the converter repeats a buffer of this length
 }
 
 // Doing is what a lamp does.
@@ -82,9 +89,13 @@ type Reaction struct {
 // A Judgement is what the oracle makes of a story.
 type Judgement struct {
 	Findings     []Finding
-	Undetectable string // what a fault looked like, if it left a perfect picture of a permitted aspect
+	Undetectable string    // what a fault looked like, if it left a perfect picture of a permitted aspect
+	Illusion     *Illusion // the same by the aspects; nil if the aspect is right
 	Reactions    []Reaction
 }
+
+// An Illusion is an aspect that a fault makes look like another. Shown is the fallback if the driver sees no aspect.
+type Illusion struct{ Shown, Seen int }
 
 // Judge compares the verdicts, which begin at time 0, with a story that ends at a time.
 // The encoder is taken to begin in mid-story, and so to accept any aspect first.
@@ -162,7 +173,11 @@ func (o *Oracle) name(aspect int) string {
 
 // An Oracle knows one signal's table. It is safe for concurrent use.
 type Oracle struct {
+	// OnSight lists the aspects whose telegrams take a train out of full supervision. Set it before the first judgement.
+	OnSight []int
+
 	signal *site.Signal
+	sights []sight
 	rows   []row
 	safe   []set // for each aspect: itself, all that it degrades to, and the fallback
 	next   []set // nil if the table lists no transitions

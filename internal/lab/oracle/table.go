@@ -58,6 +58,7 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 	for _, f := range s.Flashes {
 		o.longestPhase = max(o.longestPhase, seconds(max(f.MaxFill, 1-f.MinFill)/f.MinHertz))
 	}
+	o.listSights()
 	return o
 }
 
@@ -83,6 +84,24 @@ func (o *Oracle) ProofTime(hertz float64) time.Duration {
 		return o.afterAPhase()
 	}
 	return max(seconds(2/hertz)+500*ms, o.afterAPhase())
+}
+
+// patience is twice the longest proof time.
+func (o *Oracle) patience() (longest time.Duration) {
+	for _, f := range o.signal.Flashes {
+		longest = max(longest, o.ProofTime(f.MinHertz))
+	}
+	return 2 * max(longest, o.ProofTime(0))
+}
+
+// An interlocking's relays have so long to follow its command.
+const followTime = time.Second
+
+// atAnotherRate reports whether a picture is an aspect's but for the rate, which is then out of that aspect's limits.
+func (o *Oracle) atAnotherRate(p picture) bool {
+	return slices.ContainsFunc(o.rows, func(r row) bool {
+		return slices.EqualFunc(r.cells, p, func(a, b int) bool { return min(a, flashing) == min(b, flashing) })
+	})
 }
 
 func slowest(lamps []Lamp) (hertz float64) {
