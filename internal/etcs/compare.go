@@ -294,7 +294,8 @@ func (r Release) Above(limit Release) bool {
 // end compares what lies beyond the end of authority: while an overlap lasts, and after it.
 func (c *comparison) end() {
 	a, limit := c.own, c.limit
-	if a.EndSpeed > 0 || a.Distance > limit.Distance {
+	// A limit of authority has no use for a danger point, but one that it states is true of the track.
+	if a.EndSpeed > 0 && (a.Danger == nil || limit.Danger == nil) || a.Distance > limit.Distance {
 		return
 	}
 	before := len(c.found)
@@ -316,8 +317,8 @@ func (c *comparison) beyond(a, limit Authority) {
 	reach, release := a.Supervised()
 	most, highest := limit.Supervised()
 	switch {
-	case limit.EndSpeed > 0:
-		highest = max(Release(limit.EndSpeed), highest)
+	case limit.EndSpeed > 0 && limit.Danger == nil && limit.Overlap == nil:
+		highest = Release(limit.EndSpeed)
 	case reach > most && a.Overlap != nil:
 		c.add(InOverlap, "an overlap to %s instead of %s", reach, most)
 	case reach > most:

@@ -17,6 +17,7 @@ type Permit struct {
 	Reference             *GroupID  // the group from which Infill is measured; nil without packet 136
 	StopsShunting         bool
 	StopsStaffResponsible bool
+	FreesShunting         bool // packet 132 says go
 	FreesStaffResponsible bool // packet 137 says go
 }
 
@@ -175,6 +176,7 @@ func (t *Telegram) PermitFor(train Direction) Permit {
 			permit.Infill.take(p, t.Group())
 		case p.ID == 132:
 			permit.StopsShunting = p.Fields.Get("Q_ASPECT").Value == 0
+			permit.FreesShunting = !permit.StopsShunting
 		case p.ID == 137:
 			permit.StopsStaffResponsible = p.Fields.Get("Q_SRSTOP").Value == 0
 			permit.FreesStaffResponsible = !permit.StopsStaffResponsible

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/site"
 )
 
@@ -20,8 +21,8 @@ type Rule struct {
 }
 
 // Rules are in the order of the layers.
-var Rules = slices.Concat(nameRules, physicalRules, converterRules, connectionRules, logicRules, timingRules, automatonRules,
-	ruleBookRules, faultRules, dataRules, telegramRules)
+var Rules = slices.Concat(nameRules, physicalRules, plausibleRules, converterRules, connectionRules, logicRules, timingRules, automatonRules,
+	ruleBookRules, faultRules, dataRules, telegramRules, meaningRules, linkingRules, planRules)
 
 // Run applies every rule.
 func Run(s *site.Site) []site.Finding { return run(s, false) }
@@ -36,6 +37,9 @@ func isError(s site.Severity) bool { return s == site.Error || s == site.LaterEr
 func run(s *site.Site, errorsOnly bool) []site.Finding {
 	p := newPass(s)
 	for _, p.rule = range Rules {
+		if p.rule.Severity == site.LaterError && s.Plan != nil { // no earlier release has accepted it
+			p.rule.Severity = site.Error
+		}
 		if isError(p.rule.Severity) || !errorsOnly {
 			p.rule.run(p)
 		}
@@ -51,6 +55,8 @@ type pass struct {
 
 	signals    map[string]int
 	read       []reading
+	identities map[etcs.GroupID]*reading
+	planned    *planned
 	switchings map[*site.Signal][]*switching
 }
 
@@ -80,6 +86,17 @@ func eachLampType(run func(*pass, *site.LampType)) func(*pass) {
 	return func(p *pass) {
 		for i := range p.LampTypes {
 			run(p, &p.LampTypes[i])
+		}
+	}
+}
+
+// eachWrittenBalise leaves out those whose telegrams are derived.
+func eachWrittenBalise(run func(*pass, *site.Balise)) func(*pass) {
+	return func(p *pass) {
+		for g, group := range p.Groups {
+			for i := 0; i < len(group.Balises) && !p.derived(&p.Groups[g]); i++ {
+				run(p, &group.Balises[i])
+			}
 		}
 	}
 }

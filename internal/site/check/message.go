@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"runtime"
 	"slices"
 
@@ -33,10 +34,32 @@ type switching struct {
 
 // A reading is one group, decoded. It keeps no decoded telegram, since they are large.
 type reading struct {
+	group      *site.Group
+	header     *etcs.Telegram // the first that could be read, without its packets; may be nil
 	switchings []*switching
+	fixed      *message // of a group that nothing switches
 	counters   map[*site.Telegram]int
 	malformed  []remark
 	lint       []remark
+}
+
+// messages yields all that the group can say.
+func (r *reading) messages(yield func(*message) bool) {
+	if r.fixed != nil {
+		yield(r.fixed)
+	}
+	for _, w := range r.switchings {
+		for _, m := range w.messages {
+			if !yield(m) {
+				return
+			}
+		}
+		for _, m := range w.safeguards() {
+			if !yield(m) {
+				return
+			}
+		}
+	}
 }
 
 type remark struct {
@@ -100,7 +123,7 @@ type part struct {
 }
 
 func readGroup(g *site.Group, signal func(name string) *site.Signal) reading {
-	r := groupReader{reading{counters: map[*site.Telegram]int{}}, g, map[*site.Telegram]*etcs.Telegram{}, map[remark]bool{}}
+	r := groupReader{reading{group: g, counters: map[*site.Telegram]int{}}, g, map[*site.Telegram]*etcs.Telegram{}, map[remark]bool{}}
 	for i := range g.Balises {
 		b := &g.Balises[i]
 		s := signal(b.Signal.Name)
@@ -117,7 +140,8 @@ func readGroup(g *site.Group, signal func(name string) *site.Signal) reading {
 		r.readSwitching(w)
 	}
 	if r.switchings == nil {
-		r.message(&switching{}, nil)
+		r.fixed = r.message(&switching{}, nil)
+		r.fixed.name, r.fixed.line = "fixed", g.Line
 	}
 	return r.reading
 }
@@ -208,6 +232,7 @@ func (r *groupReader) decode(p part) *etcs.Telegram {
 		t, r.malformed = nil, append(r.malformed, remark{p.Line, p.String(), lint.Finding{Message: err.Error()}})
 	} else {
 		r.counters[p.Telegram] = t.Counter()
+		r.header = cmp.Or(r.header, &etcs.Telegram{Header: t.Header})
 	}
 	r.decoded[p.Telegram] = t
 	return t
@@ -243,16 +268,21 @@ func (m *message) String() string {
 	return "in reverse direction, " + m.permits[1].String()
 }
 
-// exceeds lists the ways in which the group permits more at one aspect than at another.
-// Where they have a message for each route, those of one route are compared.
+// exceeds words the plain ways in which the group permits more at one aspect than at another.
 func (w *switching) exceeds(aspect, limit string) []string {
+	return w.compare(aspect, limit, func(m, other *message) etcs.Excesses { return m.compare(other).Plain() }).Words()
+}
+
+// compare returns the first excesses of an aspect's messages over another's.
+// Where they have a message for each route, those of one route are compared.
+func (w *switching) compare(aspect, limit string, compare func(m, limit *message) etcs.Excesses) etcs.Excesses {
 	for _, m := range w.aspects[aspect] {
 		for _, other := range w.aspects[limit] {
 			if exclusive(&m.choice, &other.choice) {
 				continue
 			}
-			if ways := m.exceeds(other); ways != nil {
-				return ways
+			if found := compare(m, other); len(found) > 0 {
+				return found
 			}
 		}
 	}

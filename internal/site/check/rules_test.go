@@ -158,6 +158,12 @@ func (e example) text(t *testing.T, side int) string {
 	t.Helper()
 	text := sound(t)
 	for pair := range slices.Chunk(e.edits, 2) {
+		if pair[0] == shippedFile {
+			data, err := configs.Shipped.ReadFile(pair[1])
+			require.NoError(t, err)
+			text = string(data)
+			continue
+		}
 		require.Contains(t, text, pair[0])
 		text = strings.Replace(text, pair[0], pair[1], 1)
 	}
@@ -174,7 +180,7 @@ func (e example) findings(c *configs.Config) []site.Finding {
 }
 
 func TestEachRulePassesAndFails(t *testing.T) {
-	for _, e := range examples {
+	for _, e := range slices.Concat(examples, engineeringExamples) {
 		t.Run(e.rule, func(t *testing.T) {
 			failing := e.text(t, 1)
 			found := e.findings(examine(t, failing))
@@ -183,8 +189,12 @@ func TestEachRulePassesAndFails(t *testing.T) {
 			assert.Contains(t, strings.SplitAfter(failing, "\n")[found[i].Line-1], e.at)
 			assert.NotEmpty(t, found[i].Remedy)
 
-			_, err := configs.Parse("t", []byte(failing))
-			if found[i].Severity == site.Error {
+			loaded, err := configs.Parse("t", []byte(failing))
+			later := slices.ContainsFunc(check.Rules, func(r check.Rule) bool { return r.Name == e.rule && r.Severity == site.LaterError })
+			if later && !strings.Contains(failing, "\nplan:") {
+				require.NoError(t, err, "an earlier release may have accepted it")
+				require.ErrorContains(t, site.LaterErrors(loaded), found[i].Message)
+			} else if found[i].Severity == site.Error {
 				require.ErrorContains(t, err, found[i].Message, "loading must refuse it")
 			}
 			if passing := e.text(t, 0); passing != failing {
@@ -200,6 +210,6 @@ func TestEachRulePassesAndFails(t *testing.T) {
 
 func TestEachRuleHasAnExample(t *testing.T) {
 	for _, rule := range check.Rules {
-		assert.True(t, slices.ContainsFunc(examples, func(e example) bool { return strings.Split(e.rule, "/")[0] == rule.Name }), rule.Name)
+		assert.True(t, slices.ContainsFunc(slices.Concat(examples, engineeringExamples), func(e example) bool { return strings.Split(e.rule, "/")[0] == rule.Name }), rule.Name)
 	}
 }

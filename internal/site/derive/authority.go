@@ -27,6 +27,11 @@ type rounding struct {
 func floor(l site.Length) etcs.Distance { return etcs.Distance(l/site.Metre) * etcs.Metre }
 func ceil(l site.Length) etcs.Distance  { return floor(l + site.Metre - 1) }
 
+// Length returns a distance in a telegram as one in a plan.
+func Length(d etcs.Distance) site.Length {
+	return site.Length(d) * site.Metre / site.Length(etcs.Metre)
+}
+
 // safe shortens authorities and lengthens restrictions; lenient gives a written telegram the benefit of that metre.
 var safe, lenient = rounding{floor, ceil}, rounding{ceil, floor}
 
@@ -34,7 +39,7 @@ var safe, lenient = rounding{floor, ceil}, rounding{ceil, floor}
 // They have a danger point even if that signal may be passed.
 func (o *outlook) authorities(approach track.Path, j journey, meaning site.Meaning, round rounding) (all []etcs.Authority) {
 	path := slices.Concat(approach, j.path())
-	last, end := o.Signal(j.routes[len(j.routes)-1].To.Name), path.Length()
+	last, end := o.Signal(j.end()), path.Length()
 	a := etcs.Authority{Order: etcs.Proceed, Distance: round.down(end), Links: o.links(path)}
 	a.Danger = &etcs.Beyond{Distance: round.down(end+last.Danger) - a.Distance, Release: release(last.Release)}
 	if overlap := last.Overlap; overlap != nil {

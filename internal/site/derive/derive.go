@@ -191,14 +191,17 @@ func (o *outlook) say(g *site.PlanGroup, aspect string) (message, bool) {
 	meaning := s.Meanings[aspect]
 	m := message{aspect: aspect, when: state{}, line: g.Line, saying: o.atStop(g, meaning.Shunts)}
 	ahead := g.Infill || s.Role == site.DistantSignal
-	switch {
-	case meaning.Dark && !ahead:
-		m.saying = saying{}
-		return m, true
-	case meaning.Speed == site.Halt || s.Role == site.ShuntingSignal || ahead && meaning.OnSight:
+	if meaning.Speed == site.Halt || s.Role == site.ShuntingSignal || ahead && meaning.OnSight {
 		return m, true
 	}
-	journeys := o.journeys(s, aspect)
+	var journeys []journey
+	for _, start := range o.starts(s, aspect) {
+		if s.Role == site.DistantSignal { // it says nothing of the signal after next
+			journeys = append(journeys, start)
+		} else {
+			journeys = append(journeys, o.extend(start, meaning)...)
+		}
+	}
 	if journeys == nil {
 		return m, false
 	}

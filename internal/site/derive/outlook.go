@@ -22,6 +22,9 @@ func (j journey) then(r *site.Route, speed int) journey {
 	return journey{routes: append(slices.Clip(j.routes), r), speeds: append(slices.Clip(j.speeds), speed), onward: site.Halt}
 }
 
+// end returns the name of the last signal.
+func (j journey) end() string { return j.routes[len(j.routes)-1].To.Name }
+
 func (j journey) path() (p track.Path) {
 	for _, r := range j.routes {
 		p = append(p, r.Legs...)
@@ -63,43 +66,47 @@ func (o *outlook) may(conditions []site.Condition) bool {
 	return true
 }
 
-// journeys returns all that may be set while a signal shows an aspect. Those of a distant signal start at its main signal.
-func (o *outlook) journeys(s *site.PlanSignal, aspect string) (all []journey) {
+// starts returns the first routes that may be set while a signal shows an aspect. Those of a distant signal start at its main signal.
+func (o *outlook) starts(s *site.PlanSignal, aspect string) (all []journey) {
 	meaning := s.Meanings[aspect]
-	if s.Role == site.DistantSignal {
-		if meaning.Next == site.Halt {
-			return nil
-		}
+	if s.Role == site.DistantSignal && meaning.Next != site.Halt {
 		return o.promised(journey{}, o.Signal(s.Announces.Name), meaning.Next)
 	}
 	for _, r := range o.RoutesFrom(s.Name) {
-		if slices.Contains(o.aspects[r], aspect) && o.may(r.When) {
-			all = append(all, o.extend(journey{}.then(r, meaning.Speed), meaning)...)
+		if meaning.Speed != site.Halt && slices.Contains(o.aspects[r], aspect) && o.may(r.When) {
+			all = append(all, journey{}.then(r, meaning.Speed))
 		}
 	}
 	return all
 }
 
+// promise returns the speed that an aspect announces for the signal at the end of a journey.
+func promise(j journey, meaning site.Meaning) int {
+	switch sections := len(j.routes); {
+	case meaning.OnSight || sections > meaning.Sections:
+		return site.Halt
+	case sections == meaning.Sections:
+		return meaning.Next
+	}
+	return anySpeed
+}
+
+// edge returns the speed that is announced for the end of a journey, if the plan ends there with another encoder's signal; or else site.Halt.
+func (o *outlook) edge(j journey, meaning site.Meaning) int {
+	if last, speed := o.Signal(j.end()), promise(j, meaning); last.Role == site.MainSignal && last.Meanings == nil && speed != anySpeed {
+		return speed
+	}
+	return site.Halt
+}
+
 // extend carries a journey on as far as an aspect promises: over its sections, and over one more if it announces a speed.
 func (o *outlook) extend(j journey, meaning site.Meaning) (all []journey) {
-	speed := anySpeed
-	switch sections := len(j.routes); {
-	case meaning.OnSight || sections > meaning.Sections || sections == meaning.Sections && meaning.Next == site.Halt:
-		return []journey{j}
-	case sections == meaning.Sections:
-		speed = meaning.Next
-	}
-	next := o.Signal(j.routes[len(j.routes)-1].To.Name)
-	if next.Role == site.MainSignal && next.Meanings == nil && speed != anySpeed {
-		j.onward = speed // the plan ends here
-		return []journey{j}
-	}
-	for _, longer := range o.promised(j, next, speed) {
-		if longer.path().Length()+2*lookAhead > farthest {
-			return []journey{j}
-		}
-		if all = append(all, o.extend(longer, meaning)...); len(all) > maxJourneys {
-			return []journey{j}
+	j.onward = o.edge(j, meaning)
+	if speed := promise(j, meaning); speed != site.Halt {
+		for _, longer := range o.promised(j, o.Signal(j.end()), speed) {
+			if all = append(all, o.extend(longer, meaning)...); len(all) > maxJourneys || longer.path().Length()+2*lookAhead > farthest {
+				return []journey{j}
+			}
 		}
 	}
 	if all == nil {

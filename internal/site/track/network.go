@@ -93,6 +93,9 @@ func (n *Network) connect(from, to site.Place, point *site.Point) {
 	}
 }
 
+// Track returns the track of a name that the plan has.
+func (n *Network) Track(name string) *site.Track { return n.rails[name].Track }
+
 // Signal returns the signal or end of a name, or nil.
 func (n *Network) Signal(name string) *site.PlanSignal { return n.signals[name] }
 
