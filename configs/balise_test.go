@@ -30,11 +30,19 @@ func balisesOf(t *testing.T, path string) []site.Balise {
 }
 
 // The reference has the same telegrams in hex, packed by another program.
-func TestShippedTableGivesTheBitsOfTheReference(t *testing.T) {
+func TestShippedTableAddsOnlyADangerPointToTheReference(t *testing.T) {
 	got, want := balisesOf(t, "pl-entry-signal.yaml"), balisesOf(t, testenv.Shared(t, "acceptance/signal-a.yaml"))
 	require.Len(t, got[0].Telegrams, len(want[0].Telegrams))
 	for i, choice := range want[0].Telegrams {
-		assert.Equal(t, choice.Telegram.Shaped.String(), got[0].Telegrams[i].Telegram.Shaped.String(), choice.Name)
+		var added []string
+		for _, d := range etcs.Diff(decoded(t, choice.Telegram), decoded(t, got[0].Telegrams[i].Telegram)) {
+			added = append(added, strings.TrimPrefix(d.Where, "packet 12 nominal, ")+": "+d.B)
+		}
+		if decoded(t, choice.Telegram).Permit().Stops() {
+			assert.Equal(t, choice.Telegram.Shaped, got[0].Telegrams[i].Telegram.Shaped, choice.Name)
+		} else {
+			assert.Equal(t, []string{"D_DP: 200 m", "V_RELEASEDP: 20 km/h"}, added, choice.Name)
+		}
 	}
 	assert.Equal(t, want[1].Fixed.Shaped, got[1].Fixed.Shaped)
 	assert.Equal(t, []etcs.Difference{{Where: "header, M_MCOUNT", A: "100", B: "0"}}, etcs.Diff(decoded(t, want[0].Fallback), decoded(t, got[0].Fallback)))
