@@ -41,7 +41,7 @@ func TestShippedTableAddsOnlyADangerPointToTheReference(t *testing.T) {
 		if decoded(t, choice.Telegram).Permit().Stops() {
 			assert.Equal(t, choice.Telegram.Shaped, got[0].Telegrams[i].Telegram.Shaped, choice.Name)
 		} else {
-			assert.Equal(t, []string{"D_DP: 200 m", "V_RELEASEDP: 20 km/h"}, added, choice.Name)
+			assert.Equal(t, []string{"Q_DANGERPOINT: follows", "D_DP: 200 m", "V_RELEASEDP: 20 km/h"}, added, choice.Name)
 		}
 	}
 	assert.Equal(t, want[1].Fixed.Shaped, got[1].Fixed.Shaped)
