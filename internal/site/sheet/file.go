@@ -11,42 +11,50 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/leu/leu/internal/text/suggest"
 	"github.com/leu/leu/internal/text/textfile"
 	"github.com/leu/leu/internal/text/textscan"
+	"github.com/leu/leu/internal/text/xlsx"
 )
 
-// Limits on a file, and on the rows and columns of a sheet that are not empty.
+// Limits on a file, and on the rows and columns of a truth table that are not empty.
 const (
-	MaxBytes    = 16 << 20
-	maxUnzipped = 64 << 20
-	maxLines    = 1000
+	MaxBytes = 16 << 20
+	maxCSV   = 1 << 20
+	maxLines = 1000
 )
 
 var errTooLarge = fmt.Errorf("more than the limit of %d rows or columns; keep the truth table on a sheet of its own", maxLines)
 
 // A grid is a sheet without its empty rows. Its rows may differ in length.
 type grid struct {
-	rows    [][]string
-	numbers []int // of the rows in the sheet
+	name   string // of the sheet; empty for CSV
+	hidden bool
+	rows   []xlsx.Row
 }
 
-func (g *grid) add(number int, cells []string) error {
-	last := -1
-	for i, text := range cells {
-		if cells[i] = clean(text); cells[i] != "" {
-			last = i
+// add leaves out a row that only carries on the merged cells above it.
+func (g *grid) add(row xlsx.Row) {
+	last, own := -1, false
+	for i := range row.Cells {
+		c := &row.Cells[i]
+		if c.Text = clean(c.Text); c.Text != "" {
+			last, own = i, own || !c.Down
 		}
 	}
-	if last >= maxLines || len(g.rows) > maxLines {
-		return errTooLarge
+	if own {
+		g.rows = append(g.rows, xlsx.Row{Number: row.Number, Cells: row.Cells[:last+1]})
 	}
-	if last >= 0 {
-		g.rows, g.numbers = append(g.rows, slices.Clone(cells[:last+1])), append(g.numbers, number)
+}
+
+// cell returns the one in a column of the grid's row i.
+func (g *grid) cell(i, column int) cell {
+	row := g.rows[i]
+	c := cell{name: fmt.Sprint(xlsx.ColumnName(column), row.Number)}
+	if column < len(row.Cells) {
+		c.text, c.doubt, c.merged = row.Cells[column].Text, row.Cells[column].Doubt, row.Cells[column].Across
 	}
-	return nil
+	return c
 }
 
 // clean drops what cannot be seen in a cell.
@@ -69,8 +77,8 @@ func looksLikeFormula(text string) bool {
 
 func (g *grid) states() (count int) {
 	for _, row := range g.rows {
-		for _, text := range row {
-			if isState(text) {
+		for _, c := range row.Cells {
+			if isState(c.Text) {
 				count++
 			}
 		}
@@ -78,15 +86,25 @@ func (g *grid) states() (count int) {
 	return count
 }
 
-// readGrid tells the kind of file by its content.
-func readGrid(data []byte, opts Options) (g *grid, page textscan.CodePage, err error) {
+// readGrids tells the kind of file by its content.
+func readGrids(data []byte, opts Options) (grids []*grid, page textscan.CodePage, err error) {
 	switch {
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		g, err = readWorkbook(data, opts.Sheet)
-		return g, page, err
+	case xlsx.Detect(data):
+		sheets, err := xlsx.Read(data)
+		for _, s := range sheets {
+			g := &grid{name: s.Name, hidden: s.Hidden}
+			for _, row := range s.Rows {
+				g.add(row)
+			}
+			grids = append(grids, g)
+		}
+		return grids, page, err
 	case bytes.HasPrefix(data, []byte("\xD0\xCF\x11\xE0")):
 		return nil, page, errors.New("this is an old .xls file, or one with a password; save it as .xlsx without one")
+	case len(data) > maxCSV:
+		return nil, page, fmt.Errorf("larger than the limit of %d MB for a table in CSV; is it the right file?", maxCSV>>20)
 	}
+	var g *grid
 	text := textfile.Decode(data)
 	if page, err = textscan.FindCodePage(opts.Encoding, text); err != nil {
 		return nil, page, err
@@ -97,7 +115,7 @@ func readGrid(data []byte, opts Options) (g *grid, page textscan.CodePage, err e
 			g, err = other, otherErr
 		}
 	}
-	return g, page, err
+	return []*grid{g}, page, err
 }
 
 func readCSV(text string, separator rune) (*grid, error) {
@@ -113,58 +131,68 @@ func readCSV(text string, separator rune) (*grid, error) {
 		line, _ := in.FieldPos(0)
 		number := line - breaks // a line break within a cell begins no row
 		breaks += strings.Count(strings.Join(cells, ""), "\n")
+		row := xlsx.Row{Number: number}
 		for i, text := range cells {
 			if looksLikeFormula(text) {
-				cells[i] = strings.TrimPrefix(text, "'") // which kept it from being one
+				text = strings.TrimPrefix(text, "'") // which kept it from being one
+			}
+			if i < maxLines {
+				row.Cells = append(row.Cells, xlsx.Cell{Text: text})
+			} else if clean(text) != "" {
+				return g, errTooLarge
 			}
 		}
-		if err := g.add(number, cells); err != nil {
-			return g, err
+		if g.add(row); len(g.rows) > maxLines {
+			return g, errTooLarge
 		}
 	}
 }
 
-func readWorkbook(data []byte, wanted string) (*grid, error) {
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnzipped, UnzipXMLSizeLimit: maxUnzipped})
-	if err != nil {
-		return nil, fmt.Errorf("not a workbook that can be read (%w); save it as .xlsx or as CSV", err)
-	}
-	defer book.Close()
-	names := book.GetSheetList()
-	if wanted != "" {
-		if !slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) }) {
-			return nil, fmt.Errorf("there is no sheet %q; %s", wanted, suggest.Remedy(wanted, names))
-		}
-		return readSheet(book, wanted)
-	}
-	found, tables := &grid{}, []string{}
-	var failure error
-	for _, name := range names {
-		if g, err := readSheet(book, name); g.states() > 0 {
-			found, failure, tables = g, err, append(tables, name)
+// truthTables returns the sheet that is wanted, or else all that have a truth table. None of them may be hidden.
+func truthTables(grids []*grid, wanted string) (tables []*grid, err error) {
+	var names []string
+	for _, g := range grids {
+		names = append(names, g.name)
+		switch {
+		case wanted != "" && g.name != "" && !strings.EqualFold(g.name, wanted), wanted == "" && !g.isTruthTable():
+		case g.hidden:
+			return nil, fmt.Errorf("the hidden sheet %q has a truth table; show it or delete it, or name another with --sheet", g.name)
+		default:
+			tables = append(tables, g)
 		}
 	}
-	if len(tables) > 1 {
-		return nil, fmt.Errorf("the sheets %q all have truth tables; choose one with --sheet", tables)
+	if tables == nil && wanted != "" {
+		return nil, fmt.Errorf("there is no sheet %q; %s", wanted, suggest.Remedy(wanted, names))
 	}
-	return found, failure
+	return tables, nil
 }
 
-func readSheet(book *excelize.File, name string) (*grid, error) {
-	g := &grid{}
-	rows, err := book.Rows(name)
+func (g *grid) isTruthTable() bool { return g.states() > 0 }
+
+// FirstAsCSV returns the first visible sheet of a workbook, with each row on the line of its number.
+func FirstAsCSV(path string) ([]byte, error) {
+	data, err := textfile.Read(path, MaxBytes)
 	if err != nil {
-		return g, err
+		return nil, err
 	}
-	defer rows.Close()
-	for number := 1; rows.Next(); number++ {
-		cells, err := rows.Columns()
-		if err == nil {
-			err = g.add(number, cells)
-		}
-		if err != nil {
-			return g, err
-		}
+	grids, _, err := readGrids(data, Options{})
+	grids = slices.DeleteFunc(grids, func(g *grid) bool { return g.hidden })
+	if err != nil || len(grids) == 0 {
+		return nil, err
 	}
-	return g, rows.Error()
+	var text bytes.Buffer
+	out, g, line := csv.NewWriter(&text), grids[0], 1
+	for i, row := range g.rows {
+		text.WriteString(strings.Repeat("\n", max(row.Number-line, 0)))
+		texts := make([]string, len(row.Cells))
+		for column := range texts {
+			c := g.cell(i, column)
+			if texts[column] = c.text; c.doubt != "" {
+				return nil, fmt.Errorf("cell %s %s", c.name, c.doubt)
+			}
+		}
+		_ = out.WriteAll([][]string{texts}) // a buffer takes all
+		line = row.Number + 1
+	}
+	return text.Bytes(), nil
 }

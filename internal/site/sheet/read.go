@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/leu/leu/internal/site"
@@ -35,33 +37,38 @@ const (
 type reader struct {
 	table
 	draft.Draft
-	file     string
-	mistakes []error
-	blanks   []string // the lamps' cells that are empty
+	complaints
+	wasTurned bool
+	blanks    []string // the lamps' cells that are empty
 }
 
 // Read reads a file's content. The notes say what was assumed. The error names every wrong cell.
 func Read(file string, data []byte, opts Options) (d *draft.Draft, notes []string, err error) {
-	g, page, err := readGrid(data, opts)
-	r, title, inRows := reader{file: file}, "", opts.Aspects == "rows"
+	grids, page, err := readGrids(data, opts)
+	var tables []*grid
 	if err == nil {
-		r.table, title, err = findTable(g)
+		tables, err = truthTables(grids, opts.Sheet)
 	}
-	if err == nil && opts.Aspects == "" {
-		inRows, err = r.aspectsInRows(opts.Book)
-	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, nil, fmt.Errorf("%s: %w", file, err)
+	case len(tables) == 0:
+		return nil, nil, fmt.Errorf("%s: %w", file, errNoTable)
+	case len(tables) > 1:
+		var names []string
+		for _, g := range tables {
+			names = append(names, g.name)
+		}
+		return nil, nil, fmt.Errorf("%s: the sheets %q all have truth tables; choose one with --sheet", file, names)
 	}
-	ways := [2]string{"rows", "columns"}
-	if !inRows {
-		r.table, ways = r.turned(), [2]string{"columns", "rows"}
-	}
-	r.name(title, opts.Signal)
-	if err := r.read(); err != nil {
+	r, err := readTruthTable(file, tables[0], opts)
+	if err != nil {
 		return nil, nil, err
 	}
-	s := &r.Signal
+	s, ways := &r.Signal, [2]string{"rows", "columns"}
+	if r.wasTurned {
+		ways = [2]string{"columns", "rows"}
+	}
 	notes = []string{fmt.Sprintf("read %d aspects from the %s and %d chambers from the %s", len(s.Aspects), ways[0], len(s.Chambers), ways[1])}
 	if opts.Aspects == "" {
 		notes[0] += "; if it is the other way round, say --aspects " + ways[1]
@@ -79,9 +86,39 @@ func Read(file string, data []byte, opts Options) (d *draft.Draft, notes []strin
 		notes = append(notes, fmt.Sprintf("took the first aspect, %s, for the stop aspect; name another with --stop", s.Aspects[0].Name))
 	}
 	if opts.Book != nil {
+		r.takeModes(opts.Book)
 		r.Follow(opts.Book)
 	}
 	return &r.Draft, notes, nil
+}
+
+// takeModes keeps what a book says of an aspect beside its speeds: with a speed of its own, calling-on is still on sight.
+func (r *reader) takeModes(book *rulebook.Book) {
+	for name, m := range r.Meanings {
+		if meant, wrong := book.Aspect(name); wrong == nil {
+			if m.OnSight, m.Shunts = meant.OnSight, meant.Shunts; m.NextSpeed == meant.NextSpeed {
+				m.Sections = meant.Sections
+			}
+			r.Meanings[name] = m
+		}
+	}
+}
+
+func readTruthTable(file string, g *grid, opts Options) (*reader, error) {
+	t, title, err := findTable(g)
+	inRows := opts.Aspects == "rows"
+	if err == nil && opts.Aspects == "" {
+		inRows, err = t.aspectsInRows(opts.Book)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file, err)
+	}
+	r := &reader{table: t, complaints: complaints{file: file}, wasTurned: !inRows}
+	if r.wasTurned {
+		r.table = t.turned()
+	}
+	r.name(title, opts.Signal)
+	return r, r.read()
 }
 
 // name takes the signal's from a title such as "Signal B".
@@ -96,7 +133,30 @@ func (r *reader) name(title, signal string) {
 	r.Title = cmp.Or(title, "Signal "+r.Signal.Name)
 }
 
-func (r *reader) fail(c cell, format string, args ...any) {
+// complaints are the mistakes in a file's cells.
+type complaints struct {
+	file     string
+	mistakes []error
+}
+
+// trust reports whether none of the cells is in doubt. Of a row that is hidden or struck as a whole, it names one cell.
+func (r *complaints) trust(row []cell) bool {
+	doubted := slices.DeleteFunc(slices.Clone(row), func(c cell) bool { return c.doubt == "" })
+	for i, c := range doubted {
+		if i > 0 && c.doubt == doubted[i-1].doubt {
+			continue
+		}
+		number := strings.TrimLeftFunc(c.name, unicode.IsLetter)
+		if whole := len(doubted) > 1 && strings.HasSuffix(doubted[len(doubted)-1].name, number) && !strings.Contains(c.doubt, "hidden"); whole {
+			r.fail(c, "row %s %s", number, c.doubt)
+		} else {
+			r.fail(c, "%.40q %s", c.text, c.doubt)
+		}
+	}
+	return len(doubted) == 0
+}
+
+func (r *complaints) fail(c cell, format string, args ...any) {
 	if len(r.mistakes) < maxListed {
 		r.mistakes = append(r.mistakes, fmt.Errorf("%s: cell %s: %s", r.file, c.name, fmt.Sprintf(format, args...)))
 	} else if len(r.mistakes) == maxListed {
@@ -107,6 +167,18 @@ func (r *reader) fail(c cell, format string, args ...any) {
 func (r *reader) read() error {
 	s, headings := &r.Signal, make([]string, len(r.table[0]))
 	r.Meanings = map[string]rulebook.Meaning{}
+	for _, row := range r.table {
+		var used []cell
+		for i, c := range row {
+			if i == 0 || !slices.Contains(remarkHeadings, strings.ToLower(r.table[0][i].text)) || isState(c.text) {
+				used = append(used, c)
+			}
+		}
+		r.trust(used)
+	}
+	if r.mistakes != nil { // whatever else is wrong may follow from them
+		return errors.Join(r.mistakes...)
+	}
 	stray := false
 	for i := 1; i < len(headings); i++ {
 		switch headings[i] = r.heading(i); {
@@ -211,12 +283,12 @@ func (r *reader) property(a *site.Aspect, heading string, c cell) {
 		a.DegradesTo = r.aspect(c, c.text)
 	case heading == stopHeading:
 		a.Stop, a.MostRestrictive = a.Stop || slices.Contains([]string{"yes", "true", "x", "stop"}, text), text == mostRestrictive
-		if !a.Restricts() && text != "no" && text != "false" {
+		if a.Interim, a.Dark = text == interim, text == interim || text == darkOnPurpose; !a.Restricts() && !a.Dark && text != "no" && text != "false" {
 			r.fail(c, "stop of %.40s is %.40q; write yes, no or %s", a.Name, c.text, mostRestrictive)
 		}
 	case heading == speedHeading, heading == nextSpeedHeading:
 		var speed rulebook.Speed
-		if err := speed.UnmarshalText([]byte(speedPattern.ReplaceAllString(text, "$1"))); err != nil {
+		if err := speed.UnmarshalText([]byte(plainSpeed(text))); err != nil {
 			r.fail(c, "%v", err)
 		}
 		// What the table does not give permits nothing.
@@ -233,10 +305,23 @@ func (r *reader) property(a *site.Aspect, heading string, c cell) {
 	}
 }
 
-const mostRestrictive = "most restrictive"
+// What the column "stop" may say of an aspect that is none.
+const (
+	mostRestrictive = "most restrictive"
+	interim         = "interim"
+	darkOnPurpose   = "dark"
+)
 
-// A speed may have its unit, and the zero decimals of a cell's format. Three of those could be thousands.
-var speedPattern = regexp.MustCompile(`^(\d+)(?:[.,]00?)? *(?:km/h)?$`)
+// A speed may have its unit, an exponent, and the zero decimals of a cell's format. Three of those could be thousands.
+var speedPattern = regexp.MustCompile(`^(\d+(?:[.,]00?)?|\d(?:[.,]\d+)?e[-+]?\d{1,3}) *(?:km/h)?$`)
+
+func plainSpeed(text string) string {
+	if match := speedPattern.FindStringSubmatch(text); match != nil {
+		x, _ := strconv.ParseFloat(strings.Replace(match[1], ",", ".", 1), 64) // the pattern has made sure
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return text
+}
 
 // aspect takes a name in another letter case, unless that could be two aspects.
 func (r *reader) aspect(c cell, name string) site.Ref {

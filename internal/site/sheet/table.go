@@ -8,13 +8,16 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/text/xlsx"
 )
 
 // A cell has its name in the sheet, such as "C7".
-type cell struct{ text, name string }
+type cell struct {
+	text, name string
+	doubt      string // why it may not be meant
+	merged     bool   // with its left neighbour
+}
 
 // A table is a grid without titles and empty columns. Its first row and its first column are headings.
 type table [][]cell
@@ -25,46 +28,62 @@ var statePattern = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`(?i)^(?:(on|off)|flashing|flash(?: +([\pL\pN_.-]{1,40}))?)$`)
 })
 
-func isState(text string) bool { return statePattern().MatchString(text) }
+func isState(text string) bool {
+	return text != "" && strings.ContainsAny(text[:1], "OoFf") && statePattern().MatchString(text)
+}
 
 // findTable also returns the first title above the table.
 func findTable(g *grid) (t table, title string, err error) {
-	first := slices.IndexFunc(g.rows, func(row []string) bool { return slices.ContainsFunc(row[1:], isState) })
-	if first < 0 {
-		return nil, "", errors.New("no cell says ON, OFF or FLASH; a truth table has those, with the names of chambers and aspects along two edges")
-	} else if first == 0 {
-		return nil, "", fmt.Errorf("row %d has lamps, but there are no names above it; add a row of headings", g.numbers[0])
+	first := slices.IndexFunc(g.rows, func(row xlsx.Row) bool {
+		return slices.ContainsFunc(row.Cells[1:], func(c xlsx.Cell) bool { return isState(c.Text) })
+	})
+	switch {
+	case first < 0:
+		return nil, "", errNoTable
+	case first == 0:
+		return nil, "", fmt.Errorf("row %d has lamps, but there are no names above it; add a row of headings", g.rows[0].Number)
 	}
-	filled := func(cells []string) (count int) {
-		return len(slices.DeleteFunc(slices.Clone(cells), func(text string) bool { return text == "" }))
-	}
+	return tableFrom(g, first)
+}
+
+var errNoTable = errors.New("no cell says ON, OFF or FLASH; a truth table has those, with the names of chambers and aspects along two edges")
+
+// tableFrom is [findTable] with the first row below the headings known.
+func tableFrom(g *grid, first int) (t table, title string, err error) {
 	left, width := maxLines, 0
 	for _, row := range g.rows[first:] {
-		left = min(left, slices.IndexFunc(row, func(text string) bool { return text != "" }))
+		left = min(left, slices.IndexFunc(row.Cells, func(c xlsx.Cell) bool { return c.Text != "" }))
 	}
 	// The headings are the first of the fullest rows above the lamps.
 	top, most := 0, -1
 	for i, row := range g.rows[:first] {
-		if n := filled(row[min(len(row), left+1):]); n > most {
-			top, most = i, n
+		filled := 0
+		for _, c := range row.Cells[min(len(row.Cells), left+1):] {
+			if c.Text != "" && !c.Across {
+				filled++
+			}
+		}
+		if filled > most {
+			top, most = i, filled
 		}
 	}
-	if i := slices.IndexFunc(g.rows[:top], func(row []string) bool { return !strings.HasPrefix(row[0], "sep=") }); i >= 0 {
-		title = g.rows[i][len(g.rows[i])-1]
+	for _, row := range slices.Backward(g.rows[:top]) {
+		if last := row.Cells[len(row.Cells)-1]; !strings.HasPrefix(row.Cells[0].Text, "sep=") && last.Doubt == "" {
+			title = last.Text
+		}
 	}
 	for _, row := range g.rows[top:] {
-		width = max(width, len(row))
+		width = max(width, len(row.Cells))
+	}
+	if width > maxLines || len(g.rows) > maxLines {
+		return nil, "", errTooLarge
 	}
 	for column := left; column < width; column++ {
 		var cells []cell
 		for i := top; i < len(g.rows); i++ {
-			c := cell{}
-			if c.name, _ = excelize.CoordinatesToCellName(column+1, g.numbers[i]); column < len(g.rows[i]) {
-				c.text = g.rows[i][column]
-			}
-			cells = append(cells, c)
+			cells = append(cells, g.cell(i, column))
 		}
-		if slices.ContainsFunc(cells, func(c cell) bool { return c.text != "" }) {
+		if slices.ContainsFunc(cells, func(c cell) bool { return c.text != "" && !c.merged }) {
 			t = append(t, cells)
 		}
 	}
@@ -90,7 +109,10 @@ const (
 	nextSpeedHeading = "next speed"
 )
 
-var otherHeadings = []string{stopHeading, degradesHeading, nextHeading, speedHeading, nextSpeedHeading, "meaning", "description", "note", "notes", "comment", "remarks"}
+var (
+	remarkHeadings = []string{"meaning", "description", "note", "notes", "comment", "remarks"}
+	otherHeadings  = append([]string{stopHeading, degradesHeading, nextHeading, speedHeading, nextSpeedHeading}, remarkHeadings...)
+)
 
 var unitOfSpeed = regexp.MustCompile(` *[(\[]?km/h[)\]]?$`)
 

@@ -2,26 +2,24 @@ package sheet
 
 import (
 	"encoding/csv"
-	"errors"
 	"fmt"
 	"io"
 	"regexp"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/text/xlsx"
 	"github.com/leu/leu/logic"
 )
 
 // rows returns a title, the headings, and a row for each pattern.
 func rows(s *site.Signal) [][]string {
-	headings := append(append([]string{"aspect"}, site.Names(s.Chambers)...), stopHeading, degradesHeading, nextHeading)
+	headings := append(append([]string{"aspect"}, site.Names(s.Lamps())...), stopHeading, degradesHeading, nextHeading)
 	rows := [][]string{{"Signal " + s.Name}, headings}
 	for _, a := range s.Aspects {
 		for i, pattern := range a.Patterns {
 			row := []string{a.Name}
-			for _, c := range s.Cells(pattern) {
+			for _, c := range s.Cells(pattern)[:len(s.Lamps())] {
 				text := c.State.String()
 				if c.State == logic.Flashing && len(s.Flashes) > 1 {
 					text += " " + s.Flashes[c.Flash].Name
@@ -45,6 +43,10 @@ func stopCell(a *site.Aspect) string {
 		return "yes"
 	case a.MostRestrictive:
 		return mostRestrictive
+	case a.Interim:
+		return interim
+	case a.Dark:
+		return darkOnPurpose
 	}
 	return ""
 }
@@ -59,9 +61,11 @@ func joinNames(refs []site.Ref) string {
 	return strings.Join(names, ", ")
 }
 
-// WriteCSV writes a signal's truth table in UTF-8, with a byte-order mark where Excel needs one.
-func WriteCSV(w io.Writer, s *site.Signal) error {
-	all := rows(s)
+// WriteCSV writes a signal's truth table.
+func WriteCSV(w io.Writer, s *site.Signal) error { return WriteRows(w, rows(s)) }
+
+// WriteRows writes CSV in UTF-8, with a byte-order mark where Excel needs one. It changes each cell that would be a formula.
+func WriteRows(w io.Writer, all [][]string) error {
 	for _, row := range all {
 		for i, text := range row {
 			if looksLikeFormula(text) {
@@ -83,60 +87,25 @@ func WriteCSV(w io.Writer, s *site.Signal) error {
 
 // WriteXLSX writes a workbook with a sheet for each signal.
 func WriteXLSX(w io.Writer, signals []site.Signal) error {
-	book := excelize.NewFile()
-	defer book.Close()
-	styles, taken := map[string]int{}, map[string]bool{}
-	const textFormat = 49 // so that a name stays text when it is edited, too
-	for kind, colour := range map[string]string{"": "", "heading": "E3E8EE", "ON": "FFE08A", "FLASH": "BFE3FF"} {
-		style := &excelize.Style{NumFmt: textFormat, Font: &excelize.Font{Bold: kind == "heading"}}
-		if colour != "" {
-			style.Fill = excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{colour}}
-		}
-		var err error
-		if styles[kind], err = book.NewStyle(style); err != nil {
-			return err
-		}
-	}
-	sheetName := regexp.MustCompile(`^[\pL\pN][\pL\pN _.+-]{0,14}$`)
+	return xlsx.Write(w, signalSheets(signals))
+}
+
+func signalSheets(signals []site.Signal) (tables []xlsx.Table) {
+	sheetName, taken := regexp.MustCompile(`^[\pL\pN][\pL\pN _.+-]{0,14}$`), map[string]bool{}
 	for i := range signals {
 		name := signals[i].Name
 		if !sheetName.MatchString(name) || taken[strings.ToLower(name)] {
 			name = fmt.Sprintf("(%d)", i+1) // Excel is particular about the names of sheets
 		}
 		taken[strings.ToLower(name)] = true
-		var err error
-		if i == 0 {
-			err = book.SetSheetName(book.GetSheetName(0), name)
-		} else {
-			_, err = book.NewSheet(name)
-		}
-		if err := errors.Join(err, writeSheet(book, name, rows(&signals[i]), styles)); err != nil {
-			return err
-		}
+		tables = append(tables, xlsx.Table{Name: name, Rows: rows(&signals[i]), Headings: 2, Names: 1, AllText: true, Colour: lampColour})
 	}
-	return book.Write(w)
+	return tables
 }
 
-func writeSheet(book *excelize.File, sheet string, rows [][]string, styles map[string]int) error {
-	errs := []error{book.SetPanes(sheet, &excelize.Panes{Freeze: true, XSplit: 1, YSplit: 2, TopLeftCell: "B3", ActivePane: "bottomRight"})}
-	for x := range rows[1] {
-		column, _ := excelize.ColumnNumberToName(x + 1) // a signal has few chambers
-		width := 0
-		for y, row := range rows {
-			if x >= len(row) {
-				continue
-			}
-			kind, _, _ := strings.Cut(row[x], " ")
-			if x == 0 || y < 2 {
-				kind = "heading"
-			} else if !isState(row[x]) || kind == "OFF" {
-				kind = ""
-			}
-			at := fmt.Sprint(column, y+1)
-			errs = append(errs, book.SetCellStr(sheet, at, row[x]), book.SetCellStyle(sheet, at, at, styles[kind]))
-			width = max(width, len(row[x]))
-		}
-		errs = append(errs, book.SetColWidth(sheet, column, column, float64(min(width+3, 80))))
+func lampColour(text string) string {
+	if state, _, _ := strings.Cut(text, " "); isState(text) {
+		return map[string]string{"ON": "FFE08A", "FLASH": "BFE3FF"}[state]
 	}
-	return errors.Join(errs...)
+	return ""
 }
