@@ -145,7 +145,8 @@ func unwrap(line []byte) []byte {
 // The earlier ones are preferred, since a comma may be a decimal mark and a blank mere padding.
 func findSeparator(lines [][]byte) byte {
 	const sample = 64 // lines from the end, where the samples are
-	last := lines[max(len(lines)-sample, 0):]
+	last := slices.DeleteFunc(slices.Clone(lines), func(line []byte) bool { return !bytes.ContainsAny(line, "0123456789") })
+	last = last[max(len(last)-sample, 0):]
 	best, most := byte(0), 0
 	for _, separator := range []byte{'\t', ';', ',', '|', blanks, oneColumn} {
 		score := 0

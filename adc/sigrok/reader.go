@@ -13,6 +13,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/internal/sampling/timebase"
@@ -84,8 +85,12 @@ func (r *Reader) findTracks(files map[string]*zip.File) error {
 		}
 	}
 	var lengths []int64
+	numbered := map[string]int{}
+	for name := range files {
+		numbered[name[:max(strings.LastIndexByte(name, '-'), 0)]]++
+	}
 	for _, t := range r.tracks {
-		length, err := t.find(files)
+		length, err := t.find(files, numbered[t.name])
 		if err != nil {
 			return err
 		}

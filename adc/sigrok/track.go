@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 )
 
 // A track reads the chunks of one name as one stream.
@@ -17,8 +16,8 @@ type track struct {
 	err    error
 }
 
-// find gathers the chunks, and returns the number of samples in them.
-func (t *track) find(files map[string]*zip.File) (int64, error) {
+// find gathers the chunks, of which so many have a number, and returns the number of samples in them.
+func (t *track) find(files map[string]*zip.File, numbered int) (int64, error) {
 	var size uint64
 	for i := 1; ; i++ {
 		f := files[fmt.Sprintf("%s-%d", t.name, i)]
@@ -29,12 +28,6 @@ func (t *track) find(files map[string]*zip.File) (int64, error) {
 			break
 		}
 		t.chunks, size = append(t.chunks, f), size+min(f.UncompressedSize64, 1<<40)
-	}
-	numbered := 0
-	for name := range files {
-		if len(name) > len(t.name) && name[len(t.name)] == '-' && strings.HasPrefix(name, t.name) {
-			numbered++
-		}
 	}
 	if t.chunks == nil || numbered > len(t.chunks) {
 		return 0, fmt.Errorf("the session lacks its chunk %s-%d; save it again", t.name, len(t.chunks)+1)

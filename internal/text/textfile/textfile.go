@@ -25,14 +25,17 @@ func Read(path string, limit int) ([]byte, error) {
 		defer f.Close()
 		in = f
 	}
-	data, err := io.ReadAll(io.LimitReader(in, int64(limit)+1))
-	if err != nil {
+	var data bytes.Buffer
+	if info, err := in.Stat(); err == nil {
+		data.Grow(int(min(max(info.Size(), 0), int64(limit))) + 2*bytes.MinRead)
+	}
+	if _, err := data.ReadFrom(io.LimitReader(in, int64(limit)+1)); err != nil {
 		return nil, cannotRead(path, err)
 	}
-	if len(data) > limit {
+	if data.Len() > limit {
 		return nil, fmt.Errorf("%s: larger than the limit of %d MB for such a file; is it the right one?", path, limit>>20)
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 func cannotRead(path string, err error) error {

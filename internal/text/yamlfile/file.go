@@ -27,6 +27,13 @@ const (
 	MaxBytes  = 16 << 20
 	MaxValues = 4_000_000
 	MaxDepth  = 64
+
+	// MaxWritten limits the values as they stand in the text. The parser takes 200 bytes for each.
+	MaxWritten = 1_200_000
+
+	maxMistakes = 1000
+	maxKeys     = 20_000  // of one map
+	maxItems    = 200_000 // of one list
 )
 
 // A Mistake is something wrong in a file that parses as YAML.
@@ -74,7 +81,13 @@ func Parse(name string, data []byte) (*File, error) {
 		return nil, &Error{name, 0, fmt.Sprintf("larger than the limit of %d MB; split it", MaxBytes>>20)}
 	}
 	// A code page does no harm in a comment. Text reports it in a value.
-	text := bytes.ToValidUTF8(textfile.Decode(data), []byte(string(utf8.RuneError)))
+	text := textfile.Decode(data)
+	if !utf8.Valid(text) {
+		text = bytes.ToValidUTF8(text, []byte(string(utf8.RuneError)))
+	}
+	if line := lineBeyond(text, MaxWritten); line > 0 {
+		return nil, &Error{name, line, fmt.Sprintf("more than the limit of %d values; split the file", MaxWritten)}
+	}
 	first, second, err := decode(text)
 	if err != nil {
 		return nil, syntaxError(name, text, err)
@@ -113,7 +126,7 @@ func isEmpty(document *yaml.Node) bool {
 var parserPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
 // The search for a syntax error's line parses the text some twenty times, so a larger one gets the parser's line.
-const maxSearched = 1 << 20
+const maxSearched = 256 << 10
 
 // failingLine returns the first line up to which the text fails as the whole does.
 // The parser's own line is where the enclosing list or map begins, which may be far above.
@@ -128,9 +141,12 @@ func failingLine(text []byte, whole error) int {
 	})
 }
 
-func syntaxError(name string, text []byte, err error) error {
+func syntaxError(file string, text []byte, err error) error {
+	if line, name := oddBlank(text); line > 0 {
+		return &Error{file, line, "not valid YAML: " + name + " stands where YAML needs a plain blank; type the blank again"}
+	}
 	if bytes.IndexByte(text, 0) >= 0 {
-		return &Error{name, 0, "not valid YAML, nor any other text; is it the right file?"}
+		return &Error{file, 0, "not valid YAML, nor any other text; is it the right file?"}
 	}
 	message, line := err.Error(), 0
 	if match := parserPrefix.FindStringSubmatch(message); match != nil { // the parser's errors have no fields
@@ -140,7 +156,7 @@ func syntaxError(name string, text []byte, err error) error {
 	if len(text) <= maxSearched && bytes.IndexByte(text, '\n') >= 0 {
 		line = failingLine(text, err)
 	}
-	return &Error{name, line, "not valid YAML: " + message + "; check the brackets, quotes and indentation (blanks, not tabs) at or near that place"}
+	return &Error{file, line, "not valid YAML: " + message + "; check the brackets, quotes and indentation (blanks, not tabs) at or near that place"}
 }
 
 func checkSize(n *yaml.Node, depth int, budget *int) *Error {
@@ -189,8 +205,14 @@ func (f *File) Failures() int { return f.failures }
 
 func (f *File) add(m Mistake) {
 	f.failures++
-	if !f.seen[m] {
-		f.seen[m] = true
-		f.mistakes = append(f.mistakes, m)
+	if f.full() || f.seen[m] {
+		return
 	}
+	if f.seen[m] = true; len(f.mistakes) == maxMistakes {
+		m.Message, m.Remedy = fmt.Sprintf("there are more mistakes than these %d", maxMistakes), "is it the right file?"
+	}
+	f.mistakes = append(f.mistakes, m)
 }
+
+// full reports whether no more mistakes are kept. Lists and maps are then empty, so that a reader ends soon.
+func (f *File) full() bool { return len(f.mistakes) > maxMistakes || f.failures > 100*maxMistakes }

@@ -54,10 +54,13 @@ func (n Node) Fail(message, remedy string) {
 // List returns the items of a list. Any other value is a list of one.
 func (n Node) List() []Node {
 	switch {
-	case !n.Present() || n.isNull():
+	case !n.Present() || n.isNull() || n.file.full():
 		return nil
 	case !n.IsList():
 		return []Node{n}
+	case len(n.value.Content) > maxItems:
+		n.Fail(fmt.Sprintf("%d %s are more than the limit of %d items in a list", len(n.value.Content), n.key, maxItems), "is it the right file?")
+		return nil
 	}
 	items := make([]Node, len(n.value.Content))
 	for i, item := range n.value.Content {
@@ -68,7 +71,11 @@ func (n Node) List() []Node {
 
 // Entries returns the values of a map with any keys, in order, and then those merged in by "<<".
 func (n Node) Entries() []Node {
-	if !n.Present() || n.isNull() {
+	if !n.Present() || n.isNull() || n.file.full() {
+		return nil
+	}
+	if n.IsMap() && len(n.value.Content) > 2*maxKeys {
+		n.Fail(fmt.Sprintf("%s has more than the limit of %d keys", n.key, maxKeys), "is it the right file?")
 		return nil
 	}
 	if !n.IsMap() {
@@ -139,7 +146,11 @@ func (n Node) Map(known ...string) Map {
 	m := Map{Node: n, entries: n.Entries()}
 	for _, entry := range m.entries {
 		if !slices.Contains(known, entry.key) {
-			entry.Fail(fmt.Sprintf("unknown key %q in %s", entry.key, n.key), suggest.Remedy(entry.key, known))
+			remedy := suggest.Remedy(entry.key, known)
+			if _, blank := oddBlank([]byte(entry.key + ":")); blank != "" {
+				remedy = "it has " + blank + "; type the blank again"
+			}
+			entry.Fail(fmt.Sprintf("unknown key %q in %s", entry.key, n.key), remedy)
 			if entry.key = suggest.Likely(entry.key, known); entry.key != "" {
 				m.entries = append(m.entries, entry) // after the key itself, if that is there too
 			}
