@@ -2,18 +2,27 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/etcs/telegramfile"
+	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/site/sheet"
+	"github.com/leu/leu/internal/text/textfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 	"github.com/leu/leu/telegrams/subset036"
 )
 
@@ -23,12 +32,13 @@ func newTelegramCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "telegram",
 		GroupID: groupTelegrams,
-		Short:   "Shape, decode, encode, check, compare and receive Eurobalise telegrams",
+		Short:   "Shape, decode, encode, check, compare, export and receive Eurobalise telegrams",
 		Long: `Work with Eurobalise telegrams.
 
 An INPUT is a file, - for standard input, or a telegram itself. Without one,
 standard input is read. A file has a telegram on each line, as user data or
-shaped, in hex, base64 or the fields form; or it has packets in YAML.
+shaped, in hex, bits, base64 or the fields form; or it has packets in YAML; or
+it is a .tgm, .udf or XML file, an export, or a whole configuration.
 
 A bad line is reported with its number, and the others are still done.`,
 		Args: cobra.NoArgs,
@@ -39,6 +49,7 @@ A bad line is reported with its number, and the others are still done.`,
 	for _, sub := range cmd.Commands() {
 		withOutput(sub, "json", "jsonl", "yaml")
 	}
+	cmd.AddCommand(newTelegramExportCommand())
 	return cmd
 }
 
@@ -47,6 +58,7 @@ type workbench struct {
 	cmd      *cobra.Command
 	out      *bufio.Writer
 	format   telegramfile.Format
+	config   string // the input that -c names
 	unusable int
 	wrong    bool
 }
@@ -91,6 +103,8 @@ func (w *workbench) each(inputs []string, work func(foundTelegram) error) {
 	})
 }
 
+const maxBadLines = 1000
+
 // entries yields what the inputs hold, bad lines too. skipped counts the arguments before them.
 func (w *workbench) entries(inputs []string, skipped int, yield func(foundTelegram) bool) {
 	if len(inputs) == 0 {
@@ -106,9 +120,15 @@ func (w *workbench) entries(inputs []string, skipped int, yield func(foundTelegr
 			yield(f)
 			continue
 		}
-		empty := true
-		for entry := range telegramfile.Read(flushFirst{in, w.out}, w.format) {
+		empty, bad := true, 0
+		for entry := range w.read(input, in) {
 			if empty = false; !yield(foundTelegram{entry, name}) {
+				break
+			}
+			if bad++; entry.Err == nil {
+				bad = 0
+			} else if bad == maxBadLines {
+				yield(foundTelegram{telegramfile.Entry{Err: fmt.Errorf("the rest is not read, after %d bad lines in a row; is it the right file?", bad)}, name})
 				break
 			}
 		}
@@ -116,6 +136,45 @@ func (w *workbench) entries(inputs []string, skipped int, yield func(foundTelegr
 			yield(foundTelegram{telegramfile.Entry{Err: errors.New("no telegram in it")}, name})
 		}
 	}
+}
+
+// read takes a configuration or a workbook whole, and anything else as it arrives.
+func (w *workbench) read(path string, in io.Reader) iter.Seq[telegramfile.Entry] {
+	var entries []telegramfile.Entry
+	var err error
+	switch {
+	case path == w.config && path != "" || isConfigFile(path):
+		var config *configs.Config
+		if config, err = loadReadable(path); err == nil {
+			for _, s := range site.Of(config).Stored() {
+				entries = append(entries, telegramfile.Entry{Line: s.Line, Balise: s.Balise.Name, Name: s.Name, User: s.UserData, Shaped: s.Shaped})
+			}
+		}
+	case strings.EqualFold(filepath.Ext(path), ".xlsx"):
+		var text []byte
+		if text, err = sheet.FirstAsCSV(path); err == nil {
+			return telegramfile.Read(bytes.NewReader(text), w.format)
+		}
+	default:
+		return telegramfile.Read(flushFirst{in, w.out}, w.format)
+	}
+	if err != nil {
+		entries = []telegramfile.Entry{{Err: err}}
+	}
+	return slices.Values(entries)
+}
+
+var configKey = regexp.MustCompile(`(?m)^(signals|balise_groups) *:`)
+
+func isConfigFile(path string) bool {
+	if ending := strings.ToLower(filepath.Ext(path)); ending != ".yaml" && ending != ".yml" {
+		return false
+	}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	data, _ := textfile.Read(path, yamlfile.MaxBytes) // the reader of telegrams will say why not
+	return configKey.Match(textfile.Decode(data))
 }
 
 func (w *workbench) open(input string) (in io.ReadCloser, name string, err error) {

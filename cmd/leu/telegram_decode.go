@@ -30,6 +30,7 @@ func (f foundTelegram) decode() (*etcs.Telegram, error) {
 type decodedTelegram struct {
 	Input    string      `json:"input"`
 	Line     int         `json:"line,omitempty"`
+	Balise   string      `json:"balise,omitempty"`
 	Name     string      `json:"name,omitempty"`
 	UserData string      `json:"user_data"`
 	Size     string      `json:"size"`
@@ -51,8 +52,13 @@ func newDecodeCommand() *cobra.Command {
 		Example: "  leu telegram decode A00200802032431024A0007FE000001128061088061FFFFFFFFFC0",
 	}
 	format := addTelegramFormat(cmd, "what to print", "text", "yaml", "json", "jsonl", "fields")
+	var config string
+	configFlag(cmd, &config)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		w, first := newWorkbench(cmd), true
+		if w.config = config; config != "" {
+			args = append([]string{config}, args...)
+		}
 		return w.run(args, func(f foundTelegram) error {
 			t, err := f.decode()
 			if t == nil || err != nil && format.chosen != "text" {
@@ -69,15 +75,15 @@ func newDecodeCommand() *cobra.Command {
 					fmt.Fprint(w.out, telegramfile.YAMLStart)
 				}
 				item := t.YAML()
-				if f.Name != "" {
-					item = strings.Replace(item, "- ", fmt.Sprintf("- name: %.100q\n    ", f.Name), 1)
+				if f.Label() != "" {
+					item = strings.Replace(item, "- ", fmt.Sprintf("- name: %.100q\n    ", f.Label()), 1)
 				}
 				fmt.Fprint(w.out, item)
 			case "fields":
 				w.line(t.Fields())
 			default:
 				user, _ := f.Content()
-				err = json.NewEncoder(w.out).Encode(decodedTelegram{f.input, f.Line, f.Name, user.String(), t.Size.String(), t.Bits(), t.Permit().String(), t.Tree()})
+				err = json.NewEncoder(w.out).Encode(decodedTelegram{f.input, f.Line, f.Balise, f.Name, user.String(), t.Size.String(), t.Bits(), t.Permit().String(), t.Tree()})
 			}
 			first = false
 			return err
@@ -88,8 +94,8 @@ func newDecodeCommand() *cobra.Command {
 
 func printTelegram(out io.Writer, f foundTelegram, t *etcs.Telegram, whole bool) {
 	title := f.where()
-	if f.Name != "" {
-		title += " " + strconv.Quote(f.Name)
+	if f.Label() != "" {
+		title += " " + strconv.Quote(f.Label())
 	}
 	if permit := t.Permit(); whole {
 		fmt.Fprintf(out, "%s: %s telegram, %d bits used; %s direction: %s\n", title, t.Size, t.Bits(), permit.Direction, permit)

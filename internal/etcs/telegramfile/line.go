@@ -13,7 +13,7 @@ import (
 	"github.com/leu/leu/telegrams/subset036"
 )
 
-// ParseLine reads one line: a telegram in hex or base64, user data and its
+// ParseLine reads one line: a telegram in hex, bits or base64, user data and its
 // shaped form side by side, or the fields form. Other columns give its name.
 func ParseLine(line string) Entry {
 	line = uncomment(line)
@@ -21,7 +21,7 @@ func ParseLine(line string) Entry {
 		return parseFields(line)
 	}
 	var e Entry
-	if data, err := hex.DecodeString(line); err == nil { // most lines, at a fraction of the cost
+	if data, err := hex.DecodeString(line); err == nil && isLength(len(data)) { // most lines, at a fraction of the cost
 		e.Err = e.takeBytes(data)
 		return e
 	}
@@ -31,7 +31,7 @@ func ParseLine(line string) Entry {
 	}
 	for _, cell := range cells {
 		if len(cells) > 1 && !looksLikeBits(cell) {
-			if e.Name == "" && e.User.Len()+e.Shaped.Len() == 0 {
+			if e.Name == "" && e.isEmpty() {
 				e.Name = strings.ToValidUTF8(cell, "?")
 			}
 		} else if e.Err = e.take(cell); e.Err != nil {
@@ -74,7 +74,7 @@ func parseFields(line string) (e Entry) {
 	return e
 }
 
-var headings = []string{"user_data", "user data", "user", "shaped", "deshaped", "unshaped", "telegram", "hex", "fields", "sep="}
+var headings = append([]string{"telegram", "hex", "fields", "sep="}, bitHeadings...)
 
 // isHeading reports whether a line names the columns of a table.
 func isHeading(line string) bool {
@@ -116,6 +116,10 @@ const (
 	shortBytes     = (subset036.ShortBits + 7) / 8
 )
 
+func isLength(bytes int) bool {
+	return bytes == longUserBytes || bytes == shortUserBytes || bytes == longBytes || bytes == shortBytes
+}
+
 var errLength = errors.New("user data has 208 or 54 and a shaped telegram 256 or 86")
 
 // take reads a telegram into the place that its length says.
@@ -146,12 +150,15 @@ func (e *Entry) takeBytes(data []byte) (err error) {
 }
 
 func decodeBits(text string) ([]byte, error) {
+	if bits := bitString(text); bits != "" {
+		return packBits(bits)
+	}
 	padded := strings.HasSuffix(text, "=")
 	if !padded && mostlyHex(text) {
 		return decodeHex(text)
 	}
 	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
-	if err == nil && slices.Contains([]int{longUserBytes, shortUserBytes, longBytes, shortBytes}, len(data)) {
+	if err == nil && isLength(len(data)) {
 		return data, nil
 	}
 	if err == nil && (padded || len(data) > 20) {
@@ -160,6 +167,31 @@ func decodeBits(text string) ([]byte, error) {
 	data, hexErr := decodeHex(text)
 	if hexErr != nil {
 		return nil, fmt.Errorf("neither base64 nor hex: %w", hexErr)
+	}
+	return data, nil
+}
+
+// bitString returns the ones and zeros of a text that has nothing else, and is too long to be hex by chance. Otherwise it returns "".
+func bitString(text string) string {
+	text = strings.TrimPrefix(text, "0b")
+	if strings.Trim(text, "01 _") != "" {
+		return ""
+	}
+	bits := strings.NewReplacer(" ", "", "_", "").Replace(text)
+	if len(bits) <= 2*shortUserBytes || len(bits)%2 == 0 && isLength(len(bits)/2) {
+		return ""
+	}
+	return bits
+}
+
+func packBits(bits string) ([]byte, error) {
+	lengths := []int{subset036.LongUserBits, subset036.ShortUserBits, subset036.LongBits, subset036.ShortBits}
+	if !slices.Contains(lengths, len(bits)) && (len(bits)%8 != 0 || !isLength(len(bits)/8)) {
+		return nil, fmt.Errorf("%d bits, but user data has %d or %d and a shaped telegram %d or %d", len(bits), lengths[0], lengths[1], lengths[2], lengths[3])
+	}
+	data := make([]byte, (len(bits)+7)/8)
+	for i, bit := range []byte(bits) {
+		data[i/8] |= (bit - '0') << (7 - i%8)
 	}
 	return data, nil
 }
@@ -174,6 +206,13 @@ func decodeHex(text string) ([]byte, error) {
 			data[digits/2] = data[digits/2]<<4 | (byte(r)&15 + byte(r)>>6*9)
 			digits++
 		}
+	}
+	if digits == 2*shortUserBytes-1 { // 210 bits need no more
+		if data[0] < 0x40 {
+			return nil, errors.New("53 hex digits that begin with two zero bits; user data begins with a one, so align it to the left")
+		}
+		last := &data[digits/2]
+		*last, digits = *last<<4|(*last&1)*0xF, digits+1 // the padding goes on as it began
 	}
 	if digits%2 != 0 {
 		return nil, fmt.Errorf("%d hex digits, but %w", digits, errLength)

@@ -1,5 +1,5 @@
-// Package telegramfile reads telegrams as they are passed around: lines of hex,
-// base64 or fields, and packets in YAML.
+// Package telegramfile reads telegrams as they are passed around: lines of hex, bits, base64 or
+// fields, tables of them, packets in YAML, and the .tgm, .udf and XML files of industry's tools.
 package telegramfile
 
 import (
@@ -24,6 +24,7 @@ const MaxLine = 64 << 10
 type Entry struct {
 	Line   int // 0 for a fault of the whole file
 	Name   string
+	Balise string // where the file says whose telegram it is
 	User   subset036.UserData
 	Shaped subset036.Telegram
 	Err    error
@@ -45,6 +46,11 @@ var yamlStart = regexp.MustCompile(`^(---|%YAML|\{|- |"?[A-Za-z_]+"? *:)`)
 func Read(r io.Reader, format Format) iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
 		in := newLineReader(r)
+		if in.startsLikeXML() && format == Auto {
+			readXML(in.in, yield)
+			return
+		}
+		var table *columns
 		for number, first := 1, true; ; number++ {
 			raw, err := in.next()
 			if errors.Is(err, errTooLong) {
@@ -62,7 +68,13 @@ func Read(r io.Reader, format Format) iter.Seq[Entry] {
 			raw = strings.TrimPrefix(raw, "\uFEFF") // on any line: files get joined
 			line := uncomment(raw)
 			switch {
-			case strings.Trim(line, ";,\"\t \x1a") == "", isHeading(line) && !yamlStart.MatchString(line):
+			case strings.Trim(line, ";,\"\t \x1a") == "", first && isRemark(line):
+				continue
+			case first && format == Auto && line[0] == '.':
+				readKeywords(in, line, number, yield)
+				return
+			case isHeading(line) && !yamlStart.MatchString(line):
+				table = findColumns(raw)
 				continue
 			case first && (format == YAML || format == Auto && yamlStart.MatchString(line)):
 				readYAML(io.MultiReader(strings.NewReader(strings.Repeat("\n", min(number-1, yamlfile.MaxBytes))+raw+in.end), in.in), yield)
@@ -70,9 +82,12 @@ func Read(r io.Reader, format Format) iter.Seq[Entry] {
 			}
 			first = false
 			var e Entry
-			if format == Fields {
+			switch {
+			case format == Fields:
 				e = parseFields(line)
-			} else {
+			case table != nil:
+				e = table.parse(raw)
+			default:
 				e = ParseLine(line)
 			}
 			if e.Line = number; !yield(e) {
@@ -84,7 +99,7 @@ func Read(r io.Reader, format Format) iter.Seq[Entry] {
 
 var (
 	errTooLong = fmt.Errorf("the line is longer than the limit of %d kB; give each telegram its own line", MaxLine>>10)
-	errBinary  = errors.New("this is not a text file; for a stream of half-cells use 'leu telegram receive'")
+	errBinary  = errors.New("this is not a text file; save a workbook as CSV and raw bytes as hex, and for a stream of half-cells use 'leu telegram receive'")
 )
 
 // lineReader takes the line ends of Unix, Windows and the old Mac.
@@ -101,6 +116,13 @@ func newLineReader(r io.Reader) *lineReader {
 		in = bufio.NewReaderSize(wide.NewDecoder().Reader(in), MaxLine)
 	}
 	return &lineReader{in: in}
+}
+
+// startsLikeXML looks only at what has arrived, so that a pipe is not kept waiting.
+func (r *lineReader) startsLikeXML() bool {
+	_, _ = r.in.Peek(1) // an error comes again with the first line
+	start, _ := r.in.Peek(r.in.Buffered())
+	return bytes.HasPrefix(bytes.TrimLeft(start, "\uFEFF \t\r\n"), []byte("<"))
 }
 
 func (r *lineReader) next() (string, error) {

@@ -72,7 +72,7 @@ func TestEverySavingOfAFile(t *testing.T) {
 func TestBadLineLosesNoOther(t *testing.T) {
 	for line, want := range map[string]string{
 		ones[2:]:                          "52 hex digits, but user data has 208 or 54",
-		ones[1:]:                          "53 hex digits",
+		ones[3:]:                          "51 hex digits",
 		ones[:36]:                         "36 hex digits", // not base64 for 27 bytes
 		"O" + ones[1:]:                    "'O' after 0 digits is not a hex digit",
 		"hello world":                     "neither base64 nor hex: 'h' after 0 digits is not a hex digit; if this is a title",

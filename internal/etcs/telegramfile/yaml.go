@@ -14,6 +14,9 @@ import (
 // YAMLStart is what comes before the items of [etcs.Telegram.YAML] in a file.
 const YAMLStart = "format: 1\ntelegrams:\n"
 
+// exportedKeys are those with which "leu telegram export" says what a telegram is.
+var exportedKeys = []string{"group", "balise", "telegram", "kind", "identity", "hash"}
+
 // readYAML yields each telegram, or the mistakes in it. A mistake in what they
 // share spoils them all.
 func readYAML(r io.Reader, yield func(Entry) bool) {
@@ -34,7 +37,7 @@ func readYAML(r io.Reader, yield func(Entry) bool) {
 	var rows []yamlfile.Node
 	several := slices.ContainsFunc(root.Entries(), func(n yamlfile.Node) bool { return n.Key() == "telegrams" })
 	if several {
-		top = root.Map(append([]string{"format", "telegrams"}, etcs.TemplateKeys...)...)
+		top = root.Map(append([]string{"format", "telegrams", "site", "fingerprint"}, etcs.TemplateKeys...)...)
 		rows = top.Get("telegrams").List()
 	} else {
 		top, rows = etcs.Row(root, "format", "name", "packet_sets", "user_data", "shaped"), []yamlfile.Node{root}
@@ -49,9 +52,10 @@ func readYAML(r io.Reader, yield func(Entry) bool) {
 	for _, n := range rows {
 		before, row := file.Failures(), top
 		if several {
-			row = etcs.Row(n, "name", "user_data", "shaped")
+			row = etcs.Row(n, append([]string{"name", "user_data", "shaped"}, exportedKeys...)...)
 		}
 		if e, ok := ReadRow(row, template, etcs.Alone); ok && !spoilt && file.Failures() == before {
+			e.Balise, e.Name = row.Get("balise").Name(), cmp.Or(e.Name, row.Get("telegram").Name())
 			all = append(all, e)
 		}
 	}
