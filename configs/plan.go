@@ -195,9 +195,9 @@ func endGradients(gradients []site.Gradient) {
 }
 
 func readRoute(n yamlfile.Node) site.Route {
-	m := n.Map("name", "from", "to", "aspects", "points", "when")
+	m := n.Map("name", "from", "to", "part_of", "aspects", "points", "when")
 	r := site.Route{
-		ID: site.ID{Name: m.Get("name").Name(), Line: m.Line()}, From: readRef(m.Need("from")), To: readRef(m.Need("to")),
+		ID: site.ID{Name: m.Get("name").Name(), Line: m.Line()}, From: readRef(m.Need("from")), To: readRef(m.Need("to")), PartOf: m.Get("part_of").Name(),
 		Aspects: readSet(needItems(m, "aspects"), maxAspects), Points: readConditions(m.Get("points")), When: readConditions(m.Get("when")),
 	}
 	r.Name = cmp.Or(r.Name, r.From.Name+"-"+r.To.Name)

@@ -69,7 +69,7 @@ func findBook(name string) (*rulebook.Book, error) {
 }
 
 // writeDraft writes even a configuration with errors, since that is where they are mended.
-func writeDraft(cmd *cobra.Command, d *draft.Draft, output *newFile, source string) error {
+func writeDraft(cmd *cobra.Command, d interface{ Write(io.Writer) error }, output *newFile, source string) error {
 	var text bytes.Buffer
 	if err := d.Write(&text); err != nil {
 		return err

@@ -233,6 +233,7 @@ func (g *PlanGroup) Balise(position int) Place { return g.Ahead(Length(position)
 type Route struct {
 	ID
 	From, To Ref
+	PartOf   string      `json:",omitzero"` // an interlocking's route that runs on past automatic signals
 	Aspects  []Ref       // of From, which it may show for this route
 	Points   []Condition `json:",omitempty"` // as written, to choose between ways
 	When     []Condition `json:",omitempty"` // they hold while it is set; with those on the inputs of its facing points

@@ -81,7 +81,7 @@ var engineeringExamples = []example{
 	{"balise-spacing", with(derived, "km: 11.7,", "km: 11.7, spacing_m: 2.5,", "speed_kmh: 120", "speed_kmh: «200|240»"), "name: AI", "at 240 km/h"},
 	{"balise-spacing", with(derived, "  routes:", "    - {name: F, nid_bg: 9, km: «11.7053|11.705»}\n  routes:"), "name: F", "AI and F lie 2 m apart"},
 	{"balise-spacing", with(derived, "  routes:", "    - {name: F, nid_bg: 9, balises: «6|7», km: 11.706}\n  routes:"), "name: AI", "9 balises lie within 24 m"},
-	{"group-at-signal", with(derived, "km: 11.98,", "km: «11.993|11.994»,"), "nid_bg: 102", "3 m in rear of signal A, and needs 3.5 m"},
+	{"group-at-signal", with(derived, "km: 11.98,", "km: «11.995|11.9955»,"), "nid_bg: 102", "1.5 m in rear of signal A, and needs 1.9 m"},
 	{"group-at-signal", with(derived, "danger_km: 12.25", "danger_km: 12.25, detection_m: «-6.2|-6.3»"), "nid_bg: 102", "needs 13.8 m"},
 	{"group-at-signal", with(derived, "danger_km: 12.25", "danger_km: 12.25, stopping_km: «11.9807|11.981»"), "nid_bg: 102", "1 m behind the antenna"},
 	{"group-far-from-signal", with(derived, "km: 11.98,", "km: «11.95|11.94»,"), "nid_bg: 102", "60 m in rear"},

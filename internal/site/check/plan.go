@@ -120,18 +120,6 @@ func leastSpacing(kmh int) site.Length {
 	return 3000 + site.Length(kmh-300)*10
 }
 
-// balisesAlong returns where the balises of a group lie along a way.
-func balisesAlong(g track.Passing) (places []site.Length) {
-	step := g.Spacing
-	if !g.Nominal {
-		step = -step
-	}
-	for i := range g.Balises {
-		places = append(places, g.At+site.Length(i)*step)
-	}
-	return places
-}
-
 func baliseSpacing(p *pass, g *site.PlanGroup) {
 	const widest, most, longestGroup = 12 * site.Metre, 8, 84 * site.Metre
 	speed := p.planned.Track(g.Track.Name).Speed
@@ -141,14 +129,14 @@ func baliseSpacing(p *pass, g *site.PlanGroup) {
 	}
 	for _, from := range []site.Place{g.Place, g.Reversed()} {
 		ways, _ := p.planned.Onward(from, 2*longestGroup+runIn(0.8, speed))
-		own := balisesAlong(track.Passing{PlanGroup: g, Nominal: from == g.Place})
+		own := track.Passing{PlanGroup: g, Nominal: from == g.Place}.Distances()
 		for _, way := range ways {
 			all := slices.Clone(own)
 			for _, other := range p.planned.Groups(way.Path) {
 				if other.PlanGroup == g {
 					continue
 				}
-				theirs := balisesAlong(other)
+				theirs := other.Distances()
 				if gap := slices.Min(theirs) - slices.Max(own); gap < leastSpacing(speed) && (other.Line < g.Line || other.Line == g.Line && other.Name < g.Name) {
 					p.report(g.Line, "move one of them (SUBSET-036 5.6.3)", "groups %s and %s lie %s apart, but at %d km/h any two balises need %s", other.Name, g.Name, max(0, gap), speed, leastSpacing(speed))
 					return
@@ -172,7 +160,7 @@ func (p *pass) inRear(g *site.PlanGroup) (s *site.PlanSignal, distances []site.L
 		return nil, nil
 	}
 	way, _ := p.planned.Approach(g)
-	for _, at := range balisesAlong(track.Passing{PlanGroup: g, Nominal: way[0].Direction == g.Direction}) {
+	for _, at := range (track.Passing{PlanGroup: g, Nominal: way[0].Direction == g.Direction}).Distances() {
 		distances = append(distances, way.Length()-at)
 	}
 	return s, distances
@@ -184,7 +172,12 @@ func groupAtSignal(p *pass, g *site.PlanGroup) {
 		return
 	}
 	// The train must have read the group before its antenna passes the end of authority. The time for that is 100 ms up to 80 km/h.
-	if least := 1300 + runIn(0.1, min(80, p.planned.Track(g.Track.Name).Speed)); slices.Min(inRear) < least {
+	// Where a derived authority ends at one of the encoder's own signals, it does so at the release speed.
+	speed := min(80, p.planned.Track(g.Track.Name).Speed)
+	if g.Source == site.Derived && s.Release >= 0 {
+		speed = s.Release
+	}
+	if least := 1300 + runIn(0.1, speed); slices.Min(inRear) < least {
 		p.report(g.Line, "move the group back (SUBSET-040 4.1.1.4)", "the last balise of group %s lies %s in rear of signal %s, and needs %s", g.Name, slices.Min(inRear), s.Name, least)
 	}
 	group := site.Find(p.Groups, g.Name)

@@ -128,7 +128,11 @@ func (v view) Aspects() (lines []string) {
 			continue
 		}
 		meant, _ := v.Book.Aspect(a.Name) // FromBook has found it
-		lines = append(lines, fmt.Sprintf("%-*s  # %s: %s", width, yamlfile.Quote(a.Name), meant.On(&v.Signal, 0), meant.Means))
+		lit := meant.On(&v.Signal, 0).String() + ": "
+		if meant.Interim {
+			lit = ""
+		}
+		lines = append(lines, fmt.Sprintf("%-*s  # %s%s", width, yamlfile.Quote(a.Name), lit, meant.Means))
 	}
 	return lines
 }
@@ -146,6 +150,7 @@ func (v view) ownAspect(a site.Aspect) string {
 	}
 	add(others != nil, "also: ["+strings.Join(others, ", ")+"]")
 	add(a.Stop, "stop: true")
+	add(a.Interim, "interim: true")
 	add(a.MostRestrictive, "most_restrictive: true")
 	add(a.DegradesTo.Name != "", "degrades_to: "+yamlfile.Quote(a.DegradesTo.Name))
 	add(len(a.Next) > 0 || a.Next != nil && v.Book != nil, "next: "+list(a.Next))

@@ -55,6 +55,18 @@ type Passing struct {
 	Nominal bool
 }
 
+// Distances returns where the balises lie along the path, by N_PIG.
+func (g Passing) Distances() (all []site.Length) {
+	step := g.Spacing
+	if !g.Nominal {
+		step = -step
+	}
+	for i := range g.Balises {
+		all = append(all, g.At+site.Length(i)*step)
+	}
+	return all
+}
+
 // Groups returns those on a path, in order.
 func (n *Network) Groups(p Path) (groups []Passing) {
 	for start, leg := range p.legs {

@@ -171,3 +171,19 @@ func (v *surveyor) group(g *site.PlanGroup) {
 		v.fail(g.Line, "move it further from the signal", "group %s gives in-fill, but does not lie in rear of group %s", g.Name, v.GroupAt(target.Name).Name)
 	}
 }
+
+// WholeRoutes returns a sound plan's routes as the interlocking has them: the parts of each joined, in the order in which they are listed.
+func WholeRoutes(plan *site.Plan) (routes []site.Route) {
+	wholes := map[string]int{}
+	for _, r := range plan.Routes {
+		if i, begun := wholes[r.PartOf]; begun && routes[i].To.Name == r.From.Name {
+			routes[i].To, routes[i].Legs = r.To, slices.Concat(routes[i].Legs, r.Legs)
+			continue
+		}
+		if r.PartOf != "" {
+			r.Name, wholes[r.PartOf] = r.PartOf, len(routes)
+		}
+		routes = append(routes, r)
+	}
+	return routes
+}
