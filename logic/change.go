@@ -32,6 +32,7 @@ type change struct {
 	mixture   lamps         // the last picture that was no aspect's
 	mixtureAt time.Duration // when it was seen
 	mixedFrom time.Duration // since when such pictures had lasted then
+	again     bool          // this change began with the same lamps as the one before, which was never proved
 	returned  bool          // this change began with it again
 	stray     lamps         // at this step, found to flash as no aspect has them
 }
@@ -40,7 +41,7 @@ func (c *change) begin(start time.Duration) {
 	if c.proved != None {
 		c.doubted = start
 	}
-	c.start, c.settled, c.returned, c.proved, c.possible = start, false, false, None, c.possible[:0]
+	c.start, c.settled, c.again, c.returned, c.proved, c.possible = start, false, false, false, None, c.possible[:0]
 }
 
 // lastRelay is the latest time at which the edge of this change's last relay can be seen.
@@ -73,7 +74,7 @@ func (c *change) follow(now time.Duration, moved lamps) {
 
 // settle lists the rows that fit, once the changeover is over.
 func (c *change) settle(now time.Duration) {
-	again := c.overdue
+	stopped := c.overdue
 	c.settled, c.overdue = true, false
 	c.listRows(now)
 	switch last := c.lastMove(0); {
@@ -81,7 +82,7 @@ func (c *change) settle(now time.Duration) {
 	case c.mixtureAt == now && c.mixedFrom > c.start+allowance:
 		// A change to a flashing aspect is seen late, so the next one may be under way when it seems over.
 		c.begin(c.mixedFrom)
-	case last > c.start+allowance, again && last > c.start: // stop is being sent, so waiting costs nothing
+	case last > c.start+allowance, stopped && last > c.start: // stop is being sent, so waiting costs nothing
 		c.begin(last)
 		c.overdue = true
 	}
@@ -120,6 +121,7 @@ func (c *change) narrow(now time.Duration, moved lamps) {
 		return
 	}
 	c.begin(latest)
+	c.again = moved != 0 && c.start > c.doubted && c.lastMove(moved) < c.doubted
 	c.returned = c.mixtureReturns(now, moved)
 }
 

@@ -196,6 +196,8 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 			why := s.reason(StopLamp)
 			why.Chamber = chamber
 			s.restrict(c.stop, why)
+		} else if c.flashesAgain(now) {
+			s.restrict(c.safeFor(s.verdict.Aspect), s.reason(Suspected))
 		}
 	}
 }

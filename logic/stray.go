@@ -23,12 +23,17 @@ func (c *change) noteMixture(now time.Duration) {
 // mixtureReturns reports whether a picture that is no aspect's is back a flash later.
 // That is a stray lamp beside a flashing one, a lamp that flashes astray while all others rest, or else a second change close behind the first.
 func (c *change) mixtureReturns(now time.Duration, moved lamps) bool {
-	return (moved&c.flashed != 0 || moved != 0 && c.lastMove(moved) < c.doubted) && c.lit == c.mixture && now-c.mixtureAt <= c.longestStill
+	return (moved&c.flashed != 0 || c.again) && c.lit == c.mixture && now-c.mixtureAt <= c.longestStill
 }
 
 // mixtureOutstays cuts the changeover of such a picture short, when the time is up in which a stray lamp must be found.
 func (c *change) mixtureOutstays(now time.Duration) bool {
 	return c.returned && c.lit == c.mixture && now-c.doubted >= c.steadyProof && !c.deviating()
+}
+
+// flashesAgain reports whether that time is up for a lamp which moves all by itself, so that no changeover is to be waited for.
+func (c *change) flashesAgain(now time.Duration) bool {
+	return c.again && now-c.doubted >= c.steadyProof && !c.deviating()
 }
 
 // strays reports whether some lamps, which have just moved, flash as no aspect has them.

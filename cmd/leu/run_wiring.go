@@ -46,15 +46,21 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 		}
 		source.Name, source.Reopen = set.Source, info.Mode()&fs.ModeNamedPipe != 0
 	}
-	opts := capture.Options{Warn: warn}
+	opts := capture.Options{Warn: warn, Note: warn}
 	if set.Source == "-" {
 		opts.Stdin = rawpipe.Stdin()
 	}
 	arrivesByItself := set.Source == "-" || source.Reopen
 	source.Open = func() (adc.Source, error) {
 		recording, err := capture.Open(set.Source, opts)
-		if err != nil || arrivesByItself {
-			return recording, err
+		if err != nil {
+			return nil, err
+		}
+		if err := recording.Explain(config.Inputs()); err != nil {
+			return nil, errors.Join(err, recording.Close())
+		}
+		if arrivesByItself {
+			return recording, nil
 		}
 		return service.RealTime(recording), nil
 	}

@@ -14,6 +14,7 @@ import (
 
 var automatonRules = []Rule{
 	{"unreachable", site.Warning, "an aspect to which no chain of `next` leads from stop", eachSignal(unreachable)},
+	{"needless-restriction", site.Warning, "a permitted change in which on sight or stop is sent, though neither aspect nor any that looks like the new one means it", eachSignal(needlessRestrictions)},
 	{"all-dark-stops", site.Warning, "aspects without a steady lamp that make every all-dark moment a stop, such as Sz without red", eachSignal(allDarkStops)},
 }
 
@@ -72,4 +73,59 @@ func allDarkStops(p *pass, s *site.Signal) {
 		p.report(a.Patterns[at].Line, "keep that pattern only if the signal really shows it",
 			"signal %s: %s has a pattern without a steady lamp, which makes every all-dark moment a possible %[2]s, and so a stop, even in a change to %s", s.Name, a.Name, others)
 	}
+}
+
+// needlessRestrictions follows rule 1 through each change: what is sent meanwhile is the aspect to which the old one and all that look like the new one degrade.
+func needlessRestrictions(p *pass, s *site.Signal) {
+	curbs := func(a *site.Aspect) bool {
+		return a.Restricts() || slices.ContainsFunc(p.switchingsOf(s), func(w *switching) bool {
+			return slices.ContainsFunc(w.aspects[a.Name], func(m *message) bool { return m.permits[0].Main.Mode+m.permits[1].Main.Mode != "" })
+		})
+	}
+	for i := range s.Aspects {
+		to := &s.Aspects[i]
+		if to.Dark || len(to.Patterns) == 0 {
+			continue
+		}
+		suggested := lookalikes(s, to)
+		if slices.ContainsFunc(suggested, curbs) {
+			continue
+		}
+		for k := range s.Aspects {
+			from := &s.Aspects[k]
+			// Aspects that meet only in stop are of different routes, and the table means that stop.
+			if both := meet(s, from, to); site.Index(from.Next, to.Name) < 0 || curbs(from) || both == nil || both.Restricts() {
+				continue
+			}
+			if sent := meet(s, from, suggested...); sent != nil && curbs(sent) {
+				p.report(to.Line, "add an aspect with interim: true, whose telegram is safe for them all, and let them degrade to it",
+					"signal %s: from %s to %s, the telegram of %s is sent until the change is proved, though none of the lamps' readings means it", s.Name, from.Name, to.Name, sent.Name)
+				break
+			}
+		}
+	}
+}
+
+// lookalikes returns the aspects that, at some moment of their flashing, have the same lamps lit as one.
+func lookalikes(s *site.Signal, a *site.Aspect) (aspects []*site.Aspect) {
+	own := pictureOf(s, a.Patterns[0])
+	alike := func(pattern site.Pattern) bool {
+		return slices.EqualFunc(own, pictureOf(s, pattern), func(x, y byte) bool { return x == y || max(x, y) >= flashing })
+	}
+	for i := range s.Aspects {
+		if other := &s.Aspects[i]; !other.Dark && slices.ContainsFunc(other.Patterns, alike) {
+			aspects = append(aspects, other)
+		}
+	}
+	return aspects
+}
+
+// meet returns the least restrictive aspect to which one and some others all degrade, or nil.
+func meet(s *site.Signal, a *site.Aspect, others ...*site.Aspect) *site.Aspect {
+	for _, to := range s.Chain(a) {
+		if !slices.ContainsFunc(others, func(other *site.Aspect) bool { return !slices.Contains(s.Chain(other), to) }) {
+			return to
+		}
+	}
+	return nil
 }

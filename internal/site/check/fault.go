@@ -12,6 +12,7 @@ import (
 
 var faultRules = []Rule{
 	{"single-fault", site.Warning, "one lamp dark, stuck lit or wrongly flashing that reads as a less restrictive aspect", eachSignal(singleFaults)},
+	{"second-witness", site.Note, "the fewest contacts of the interlocking's relays that would catch those faults", eachSignal(proposeRelays)},
 	{"filament-unseen", site.Warning, "chambers in which a broken filament goes unnoticed, since no current is sensed", eachSignal(filamentsUnseen)},
 }
 
@@ -90,7 +91,7 @@ func (p *pass) faults(s *site.Signal, harmless bool) []Fault {
 			for j, pattern := range s.Aspects[i].Patterns {
 				lamps := pictureOf(s, pattern)
 				// One with an unknown chamber, or with none, is not what was meant.
-				if lit := len(lamps) - strings.Count(string(lamps), "\x00"); lit > 0 && lit == len(pattern.Steady)+len(pattern.Flashing) {
+				if lit := len(lamps) - strings.Count(string(lamps), "\x00"); lit > 0 && lit == len(pattern.Steady)+len(pattern.Flashing)+len(pattern.Picked) {
 					visit(&s.Aspects[i], &s.Aspects[i].Patterns[j], lamps)
 				}
 			}
@@ -120,7 +121,7 @@ func (f *faultFinder) pattern(a *site.Aspect, pattern *site.Pattern, lamps pictu
 	}
 	for i, was := range lamps {
 		for lamps[i] = dark; int(lamps[i]) < flashing+max(1, len(f.Flashes)); lamps[i]++ {
-			if seen := f.shows[string(lamps)]; lamps[i] != was && (seen != nil || f.harmless) {
+			if seen := f.shows[string(lamps)]; lamps[i] != was && (lamps[i] < flashing || !f.Chambers[i].Relay) && (seen != nil || f.harmless) {
 				f.add(Fault{Aspect: a, Pattern: pattern, Chamber: i, Does: f.does(lamps[i]), What: f.words(i, was, lamps[i], flashes), ReadsAs: seen, Window: lamps[i] == dark && f.windows[i]})
 			}
 		}
@@ -134,6 +135,8 @@ func (f *faultFinder) pattern(a *site.Aspect, pattern *site.Pattern, lamps pictu
 func (f *faultFinder) words(chamber int, was, is byte, flashes int) string {
 	name := f.Chambers[chamber].Name
 	switch {
+	case f.Chambers[chamber].Relay:
+		return "with relay " + name + map[byte]string{dark: " dropped", steady: " picked up"}[is]
 	case is == dark:
 		return "without " + name
 	case is == steady && was >= flashing && flashes == 1:
@@ -180,7 +183,7 @@ func singleFaults(p *pass, s *site.Signal) {
 		if f.Permits == nil {
 			continue
 		}
-		remedy := "rely on the interlocking's lamp proving, and record that in the safety case"
+		remedy := "add the relays that rule second-witness proposes; or rely on the interlocking's lamp proving, and record that in the safety case"
 		if s.Transitions != logic.Enforce {
 			remedy = "list each aspect's next and enforce the transitions, and " + remedy
 		}
@@ -190,7 +193,7 @@ func singleFaults(p *pass, s *site.Signal) {
 
 func filamentsUnseen(p *pass, s *site.Signal) {
 	var names []string
-	for i := range s.Chambers {
+	for i := range s.Lamps() {
 		if fed, drawn := p.senses(&s.Chambers[i]); fed && !drawn {
 			names = append(names, s.Chambers[i].Name)
 		}

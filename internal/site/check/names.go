@@ -62,6 +62,9 @@ func unknownNames(p *pass) {
 			channel(c.Channels()...)
 		}
 		chamber, aspect, rate := known(p, "chamber", s.Chambers), known(p, "aspect", s.Aspects), known(p, "flash rate", s.Flashes)
+		for _, c := range s.Chambers {
+			aspect(c.PickedAt...)
+		}
 		for _, a := range s.Aspects {
 			aspect(a.DegradesTo)
 			aspect(a.Next...)

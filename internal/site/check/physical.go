@@ -10,6 +10,7 @@ import (
 var physicalRules = []Rule{
 	{"window-reversed", site.Error, "a window whose lowest value is above its highest", reversedWindows},
 	{"window-overlap", site.Error, "windows by which one measurement is both dark and lit", overlappingWindows},
+	{"live-zero", site.Error, "a live zero so placed that an unplugged sensor still reads as dark, dim or lit", liveZeros},
 	{"channel-used-twice", site.Error, "a channel that two chambers use, or one chamber twice", channelsUsedTwice},
 	{"channel-unit", site.Error, "a channel whose unit does not suit its use", channelUnits},
 	{"sensing", site.Error, "a chamber that lacks a channel which its lamp type needs, or senses nothing", sensing},
@@ -33,7 +34,7 @@ func eachContact(p *pass, run func(name string, c *site.Contact)) {
 func reversedWindows(p *pass) {
 	const remedy = "write the lowest value first"
 	eachLampType(func(p *pass, t *site.LampType) {
-		limits := slices.Clone(t.Dark)
+		limits := slices.Concat(t.Dark, t.Dim)
 		for _, state := range t.Lit {
 			limits = append(limits, state.Window...)
 		}
@@ -52,19 +53,57 @@ func reversedWindows(p *pass) {
 
 func overlap(a, b sinterface.Limit) bool { return max(a.Min, b.Min) <= min(a.Max, b.Max) }
 
+// windowsMeet leaves out the frequency, which counts as 0 whenever the lamp seems dark.
+func windowsMeet(dark, lit site.Window) bool {
+	compared, apart := false, false
+	for _, d := range dark {
+		if l, ok := lit.Limit(d.Quantity); ok && d.Quantity < sinterface.Frequency {
+			compared, apart = true, apart || !overlap(d.Limit, l.Limit)
+		}
+	}
+	return compared && !apart
+}
+
+func liveZeros(p *pass) {
+	channels := site.Indexes(p.Channels)
+	for _, s := range p.Signals {
+		for _, c := range s.Chambers {
+			t := site.Find(p.LampTypes, c.Type.Name)
+			for q, r := range []site.Ref{sinterface.Voltage: c.Voltage, sinterface.Current: c.Current} {
+				if i, wired := channels[r.Name]; wired && t != nil && p.Channels[i].LiveZero != 0 {
+					liveZero(p, p.Channels[i], t, sinterface.Quantity(q))
+				}
+			}
+		}
+	}
+}
+
+func liveZero(p *pass, c site.Channel, t *site.LampType, q sinterface.Quantity) {
+	windows := []site.Window{t.Dark}
+	for _, state := range t.Lit {
+		windows = append(windows, state.Window)
+	}
+	if t.Dim != nil {
+		windows = append(windows, t.Dim)
+	}
+	for _, w := range windows {
+		if l, limited := w.Limit(q); !limited || l.Contains(c.Unplugged()) {
+			p.report(c.Line, "give the sensor a live zero between the dark and the lit window, or above both",
+				"without its sensor channel %s reads %s, which a window of lamp type %s holds", c.Name, q.Format(c.Unplugged()), t.Name)
+			return
+		}
+	}
+}
+
 func overlappingWindows(p *pass) {
 	const remedy = "leave a gap between the dark and the lit window"
 	eachLampType(func(p *pass, t *site.LampType) {
 		for _, state := range t.Lit {
-			// The frequency does not tell them apart: it counts as 0 whenever the lamp seems dark.
-			compared, apart := false, false
-			for _, dark := range t.Dark {
-				if lit, ok := state.Window.Limit(dark.Quantity); ok && dark.Quantity < sinterface.Frequency {
-					compared, apart = true, apart || !overlap(dark.Limit, lit.Limit)
-				}
-			}
-			if compared && !apart {
+			if windowsMeet(t.Dark, state.Window) {
 				p.report(state.Window[0].Line, remedy, "lamp type %s: one measurement can be both dark and lit", t.Name)
+			}
+			if windowsMeet(t.Dim, state.Window) {
+				p.report(t.Dim[0].Line, "leave a gap between the dim and the lit window", "lamp type %s: one measurement can be both dim and lit", t.Name)
 			}
 		}
 	})(p)
