@@ -140,6 +140,12 @@ func (c *change) changeoverEnds(now time.Duration) bool {
 	return true
 }
 
+// lastRelayMoves reports whether a steady lamp is about to move, in a picture that was an aspect's until
+// one of its lamps stopped flashing. That is found so late that the rest of the change may come just then.
+func (c *change) lastRelayMoves() bool {
+	return slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.deviating && ch.moved < c.start }) && c.isSomeAspects()
+}
+
 // mayBeDipped reports whether a dip of the supply may hide that the last relay has closed: each lit lamp has felt one.
 func (c *change) mayBeDipped() bool {
 	for i := range c.chambers {

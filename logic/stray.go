@@ -11,13 +11,18 @@ import (
 
 // noteMixture remembers a picture that is no aspect's.
 func (c *change) noteMixture(now time.Duration) {
-	if len(c.possible) > 0 || slices.ContainsFunc(c.rows, func(r row) bool { return r.shows(c.lit) }) {
+	if len(c.possible) > 0 || c.isSomeAspects() {
 		return
 	}
 	if now-c.mixtureAt > sinterface.Step {
 		c.mixedFrom = c.lastMove(0)
 	}
 	c.mixture, c.mixtureAt = c.lit, now
+}
+
+// isSomeAspects reports whether the picture is that of an aspect at some moment.
+func (c *change) isSomeAspects() bool {
+	return slices.ContainsFunc(c.rows, func(r row) bool { return r.shows(c.lit) })
 }
 
 // mixtureReturns reports whether a picture that is no aspect's is back a flash later.

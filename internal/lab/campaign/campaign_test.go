@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,9 +15,12 @@ import (
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lab/replay"
 	"github.com/leu/leu/internal/lab/scenario"
+	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
+
+var usual = Options{Seed: 1, Restrict: restrictions.Replacements}
 
 // plan returns a configuration's cases whose description has some text, after changes to its file.
 func plan(t testing.TB, path, about string, changes ...string) (*configs.Config, []Case) {
@@ -24,7 +28,7 @@ func plan(t testing.TB, path, about string, changes ...string) (*configs.Config,
 	require.NoError(t, err)
 	config, err := configs.Parse(path, []byte(strings.NewReplacer(changes...).Replace(string(text))))
 	require.NoError(t, err)
-	cases, err := Plan(config, Options{Seed: 1})
+	cases, err := Plan(config, usual)
 	require.NoError(t, err)
 	cases = slices.DeleteFunc(cases, func(c Case) bool { return !strings.Contains(c.What, about) })
 	require.NotEmpty(t, cases)
@@ -38,19 +42,45 @@ func run(t testing.TB, cases []Case) *Report {
 }
 
 func TestTheAcceptanceSignal(t *testing.T) {
-	_, cases := plan(t, testenv.Shared(t, "acceptance/signal-a.yaml"), "")
+	config, cases := plan(t, testenv.Shared(t, "acceptance/signal-a.yaml"), "")
 	report := run(t, cases)
 	assert.GreaterOrEqual(t, report.Cases, 2000)
 	assert.Empty(t, report.Failures)
 	text := report.Text()
 	assert.Regexp(t, `S3: flasher-stuck-lit +S3 looks like S2`, text)
-	assert.NotContains(t, text, "S10 looks like S2", "that is the automaton's to catch")
+	assert.Regexp(t, `PERMITS MORE(?s:.*)S10: blown-fuse at lower_orange +S10 looks like S2`, text)
+	for _, u := range report.UndetectableFaults {
+		for _, number := range u.Cases {
+			assert.NotEqual(t, "S10: blown-fuse at lower_orange", cases[number-1].What, "once S10 is proved, that is the automaton's to catch")
+		}
+	}
+	assert.Len(t, dangers(report), 21)
+	assert.ElementsMatch(t, dangersOfCheck(config), dangers(report))
+}
+
+func TestASecondFaultOverAHiddenOneCanUndoASecondWitness(t *testing.T) {
+	config, err := configs.Load("../../../configs/pl-entry-witnessed.yaml")
+	require.NoError(t, err)
+	p := planner{Options: usual, random: rand.New(rand.NewPCG(1, 0))}
+	p.subject = newStation(site.Of(config)).subject(&site.Of(config).Signals[0], false)
+	require.NoError(t, p.findMains())
+	require.NoError(t, p.pairs())
+	report := run(t, slices.DeleteFunc(p.cases, func(c Case) bool { return !strings.Contains(c.What, "hidden dead-channel at route_40_k") }))
+	assert.Empty(t, report.Failures)
+	assert.Contains(t, dangers(report), danger{"A", "S10", "S2"})
+}
+
+func TestTheReleasedDutchTableBrakesNeedlessly(t *testing.T) {
+	_, cases := plan(t, "../../../testdata/released/b5026f2/init/nl-main.yaml", "Yellow to Green")
+	report := run(t, cases[:6])
+	require.Equal(t, 6, report.NeedlessStops)
+	assert.Contains(t, report.Failures[0].Message, "Flashing yellow at")
 }
 
 func TestEachWayOfSensingAndTheStation(t *testing.T) {
 	paths, err := filepath.Glob("../../../testdata/sensing/*[^o].yaml")
 	require.NoError(t, err)
-	for _, path := range append(paths, "../../../configs/station.yaml", "../../../testdata/degradation-by-lamp.yaml") {
+	for _, path := range append(paths, "../../../testdata/stories/split-dup.config.yaml", "../../../testdata/degradation-by-lamp.yaml") {
 		_, cases := plan(t, path, "")
 		report := run(t, cases)
 		assert.Empty(t, report.Failures, path)
@@ -62,6 +92,7 @@ func TestEachWayOfSensingAndTheStation(t *testing.T) {
 
 func TestWithoutTheAutomatonABlownFuseIsUnsafe(t *testing.T) {
 	config, cases := plan(t, "../../../configs/pl-entry-signal.yaml", "S10: blown-fuse at lower_orange", "transitions: enforce", "transitions: off")
+	cases = slices.DeleteFunc(cases, func(c Case) bool { return !strings.HasPrefix(c.What, "S10:") })
 	report := run(t, cases)
 	require.Equal(t, len(cases), report.Unsafe)
 	assert.Zero(t, report.Undetectable)
@@ -112,6 +143,6 @@ func TestACircuitThatDoesNotSuitItsWindowsIsRefused(t *testing.T) {
 	require.NoError(t, err)
 	config, err := configs.Parse("station.yaml", []byte(strings.Replace(string(text), "night_v: 98", "lamp_w: 20", 1)))
 	require.NoError(t, err)
-	_, err = Plan(config, Options{Seed: 1})
+	_, err = Plan(config, usual)
 	assert.ErrorContains(t, err, "without any fault, chamber red of signal A has 122 V and 180 mA")
 }

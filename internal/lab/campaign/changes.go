@@ -156,7 +156,7 @@ func (p *planner) hurry() {
 	}
 }
 
-// pairs lays a second fault over each first one that is there from the start, and shows neither at stop nor in an aspect.
+// pairs lays a second fault over each first one that is there from the start, and does not show at stop.
 func (p *planner) pairs() error {
 	for _, aspect := range p.showable() {
 		if !p.oracle.Permits(p.stop(), aspect) {
@@ -165,7 +165,7 @@ func (p *planner) pairs() error {
 		for _, first := range p.singleFaults() {
 			setup := p.anySetup()
 			first.Value = p.values(first.Fault, setup, aspect)[0]
-			hidden, err := p.hides(setup, first, p.stop(), aspect)
+			hidden, staysHidden, err := p.hides(setup, first, aspect)
 			if err != nil {
 				return err
 			}
@@ -178,7 +178,7 @@ func (p *planner) pairs() error {
 				values := p.values(second.Fault, setup, aspect)
 				second.Value, second.At = values[p.random.IntN(len(values))], s.Duration
 				// The second comes with the command, as one does that was hidden too, or once the aspect is proved.
-				if s.Duration += p.signal.Timing.Changeover; p.random.IntN(2) == 0 {
+				if s.Duration += p.signal.Timing.Changeover; staysHidden && p.random.IntN(2) == 0 {
 					second.At = p.after(s.Duration, p.proofTime(aspect, setup.Flashers))
 				}
 				s.Steps, s.Duration = append(s.Steps, first, second), p.after(max(second.At, s.Duration), p.lasts(setup, aspect, second))
@@ -189,22 +189,23 @@ func (p *planner) pairs() error {
 	return nil
 }
 
-// hides reports whether a lasting fault leaves each of some aspects a sound picture.
-func (p *planner) hides(setup scenario.Setup, fault scenario.Step, aspects ...int) (bool, error) {
+// hides reports whether a lasting fault leaves a sound picture at stop, and in another aspect.
+func (p *planner) hides(setup scenario.Setup, fault scenario.Step, aspect int) (atStop, inAspect bool, err error) {
 	if info, _ := fault.Fault.Info(); info.Place == emulator.AtConverter || fault.Fault == emulator.Dips {
-		return false, nil // these pass
+		return false, false, nil // these pass
 	}
 	twin, err := scenario.NewTwin(p.config, setup)
 	if err == nil {
 		err = twin.Do(fault)
 	}
 	if err != nil {
-		return false, err
+		return false, false, err
 	}
-	return !slices.ContainsFunc(aspects, func(aspect int) bool {
+	sound := func(aspect int) bool {
 		twin.Command(0, aspect, 0)
-		return p.oracle.LooksLike(p.stretch(twin.Truth(0))) == oracle.Fallback
-	}), nil
+		return p.oracle.LooksLike(p.stretch(twin.Truth(0))) != oracle.Fallback
+	}
+	return sound(p.stop()), sound(aspect), nil
 }
 
 func sortSteps(steps []scenario.Step) {

@@ -112,24 +112,11 @@ func (c *Case) undetectable(j oracle.Judgement) Undetectable {
 	return u
 }
 
-// listUndetectable gives one line to all the faults that deceive in the same way.
 func (r *Report) listUndetectable(w io.Writer, permitsMore bool) {
-	var firsts []Undetectable
-	causes := map[[2]string][]string{}
 	for _, u := range r.UndetectableFaults {
-		if key := [2]string{u.Signal, u.LooksLike}; u.PermitsMore == permitsMore {
-			if causes[key] == nil {
-				firsts = append(firsts, u)
-			}
-			causes[key] = append(causes[key], u.What)
+		if u.PermitsMore == permitsMore {
+			fmt.Fprintf(w, "  case %d\tsignal %s, %s\t%s\n", u.Cases[0], u.Signal, u.What, u.LooksLike)
 		}
-	}
-	for _, u := range firsts {
-		fmt.Fprintf(w, "  case %d\tsignal %s, %s\t%s", u.Cases[0], u.Signal, u.What, u.LooksLike)
-		if others := len(causes[[2]string{u.Signal, u.LooksLike}]) - 1; others > 0 {
-			fmt.Fprintf(w, ", as with %d more", others)
-		}
-		fmt.Fprintln(w)
 	}
 }
 

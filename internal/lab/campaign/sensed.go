@@ -68,7 +68,7 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 		}
 		fed, unfed := su.level(chamber, on), su.level(chamber, off)
 		dim := su.dim(chamber, off)
-		if dim == inside && fed != unfed {
+		if dim == inside && lamp.Hertz > 0 {
 			unfed, off.Glow = oracle.Dark, 0
 		}
 		switch {

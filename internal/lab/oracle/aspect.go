@@ -20,7 +20,7 @@ func (j *judge) believable(aspect int) bool {
 // deceived notes a fault that leaves a perfect picture of an aspect.
 func (j *judge) deceived(shown, seen int) {
 	switch {
-	case !j.believable(seen) || j.mustBeBarred && !j.stops.has(seen) || j.heldBack(seen, shown) || !j.provable():
+	case !j.believable(seen) || j.mustBeBarred && !j.stops.has(seen) || j.heldBack(seen, shown) || !j.provable() || j.until-j.from < j.whenSettled():
 	case seen == shown:
 		j.Undetectable, j.Illusion = j.name(seen)+" is sensed, but the driver does not see it", &Illusion{Fallback, seen}
 	default:
@@ -151,6 +151,10 @@ func (j *judge) timeAndRestrictions(s Stretch, p picture, aspect int, due time.D
 		forced = forced.common(j.safe[a])
 	}
 	// The table's order is no excuse for on sight, where none of them means it.
+	// Steady lamps that go out suggest nothing.
+	if slices.Max(j.before) < flashing {
+		suggested = j.lookalikes(p).with(aspect, reached[0])
+	}
 	meantOnSight := len(suggested.common(j.stops.with(j.OnSight...))) > 0
 	var allowed set
 	for a := range j.signal.Aspects {

@@ -11,7 +11,7 @@ var dataRules = slices.Concat(commandRules, []Rule{
 	{"telegram-for-each-aspect", site.Error, "an aspect without a telegram on one of its signal's balises", eachBalise(telegramForEachAspect)},
 	{"conditions-overlap", site.Error, "two telegrams of a balise that can be due at once, or that have one name for one aspect", eachBalise(overlappingConditions)},
 	{"single-contact", site.LaterError, "an input on a single contact whose broken wire would permit more", brokenWires},
-	{"conditions-uncovered", site.Note, "an aspect for which some positions of the inputs, or aspects of other signals, have no telegram", eachBalise(uncoveredConditions)},
+	{"conditions-uncovered", site.Note, "an aspect for which some positions of the inputs, or aspects of other signals, have no telegram", eachWrittenBalise(uncoveredConditions)},
 })
 
 func telegramForEachAspect(p *pass, b *site.Balise) {

@@ -84,7 +84,7 @@ func (p *pass) faults(s *site.Signal, harmless bool) []Fault {
 	f := faultFinder{Signal: s, shows: map[string]*site.Aspect{}, switchings: p.tellingSwitchings(s), harmless: harmless}
 	for i := range s.Chambers {
 		fed, drawn := p.senses(&s.Chambers[i])
-		f.windows = append(f.windows, fed && drawn)
+		f.windows = append(f.windows, fed && drawn && !hidesBrokenFilament(p.Site, &s.Chambers[i]))
 	}
 	each := func(visit func(*site.Aspect, *site.Pattern, picture)) {
 		for i := range s.Aspects {
