@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
+	"github.com/leu/leu/internal/sampling/pcm"
 	"github.com/leu/leu/internal/text/textscan"
 )
 
@@ -43,7 +45,24 @@ func Select(src Source, inputs []Input) (Source, error) {
 		s.format.Channels = append(s.format.Channels,
 			Channel{Name: in.Name, Unit: in.Unit, Digital: in.Unit == "", FullScale: in.FullScale})
 	}
+	if scaler, can := src.(pcm.Scaler); can {
+		s.leaveScalingTo(scaler, len(from.Channels))
+	}
 	return s, nil
+}
+
+// leaveScalingTo hands the source the analog channels that only one input takes.
+func (s *selection) leaveScalingTo(scaler pcm.Scaler, channels int) {
+	scalings, takers := make([]*pcm.Scaling, channels), make([]int, channels)
+	for i := range s.conversions {
+		c := &s.conversions[i]
+		if takers[c.index]++; takers[c.index] == 1 && !c.digital {
+			scalings[c.index] = &c.Scaling
+		} else {
+			scalings[c.index] = nil
+		}
+	}
+	scaler.Prescale(scalings)
 }
 
 type selection struct {
@@ -60,37 +79,32 @@ func (s *selection) Read() (Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := in.Len()
 	for i := range s.conversions {
-		if cap(s.block[i]) < n {
-			s.block[i] = make([]float64, max(n, 2*cap(s.block[i])))
-		}
-		s.block[i] = s.block[i][:n]
-		c := &s.conversions[i]
-		c.convert(s.block[i], in[c.index])
+		s.block[i] = s.conversions[i].convert(in[s.conversions[i].index])
 	}
 	return s.block, nil
 }
 
 // A conversion turns one channel of the source into one input.
 type conversion struct {
-	index        int
-	gain, offset float64
-	low, high    float64 // a sample between them is not clipped
-	touches      int     // samples in a row that may lie at a limit
-	digital      bool
-	delay        *delay // nil without skew
+	index       int
+	pcm.Scaling     // a sample between its limits is not clipped
+	touches     int // samples in a row that may lie at a limit
+	digital     bool
+	delay       *delay // nil without skew
 
-	run int // samples in a row at a limit, so far
+	samples []float64
+	run     int // samples in a row at a limit, so far
 }
 
 func newConversion(from Channel, to Input) (conversion, error) {
-	c := conversion{gain: to.Gain, offset: to.Offset, low: math.Inf(-1), high: math.Inf(1), digital: to.Unit == ""}
-	if c.gain == 0 {
-		c.gain = 1
+	c := conversion{digital: to.Unit == ""}
+	c.Gain, c.Offset, c.Low, c.High = to.Gain, to.Offset, math.Inf(-1), math.Inf(1)
+	if c.Gain == 0 {
+		c.Gain = 1
 	}
 	if from.Min < from.Max {
-		c.low, c.high = from.Min, from.Max
+		c.Low, c.High = from.Min, from.Max
 	}
 	if from.Fitted {
 		c.touches = 2
@@ -103,32 +117,46 @@ func newConversion(from Channel, to Input) (conversion, error) {
 	case from.Normalised && to.FullScale == 0:
 		return c, errors.New("the capture carries no unit, so the channel needs a full_scale")
 	case from.Normalised:
-		c.gain *= to.FullScale
+		c.Gain *= to.FullScale
 	case base == to.Unit:
-		c.gain *= scale
+		c.Gain *= scale
 	case !textscan.NoUnit(from.Unit):
 		return c, fmt.Errorf("it is in %q in the capture, but is needed in %s; for a sensor's output, map it with the sensor's gain", from.Unit, to.Unit)
 	}
 	return c, nil
 }
 
-func (c *conversion) convert(dst, src []float64) {
-	src = src[:len(dst)]
-	if c.digital {
-		c.threshold(dst, src)
-		return
+// convert returns the input's samples, which are valid until the next call.
+func (c *conversion) convert(src []float64) []float64 {
+	if c.Done {
+		if c.run = 0; c.delay == nil {
+			return src
+		}
 	}
+	c.samples = slices.Grow(c.samples[:0], len(src))[:len(src)]
+	switch {
+	case c.digital:
+		c.threshold(c.samples, src)
+	case c.Done:
+		copy(c.samples, src)
+	default:
+		c.scale(c.samples, src)
+	}
+	if c.delay != nil {
+		c.delay.apply(c.samples)
+	}
+	return c.samples
+}
+
+func (c *conversion) scale(dst, src []float64) {
 	for k := 0; k < len(src); k++ {
-		if n := scaleInside(dst[k:], src[k:], c.gain, c.offset, c.low, c.high); n > 0 {
+		if n := scaleInside(dst[k:], src[k:], c.Gain, c.Offset, c.Low, c.High); n > 0 {
 			c.run = 0
 			if k += n; k == len(src) {
 				break
 			}
 		}
 		dst[k] = c.atLimit(src[k])
-	}
-	if c.delay != nil {
-		c.delay.apply(dst)
 	}
 }
 
@@ -148,17 +176,17 @@ func (c *conversion) atLimit(x float64) float64 {
 	c.run++
 	switch {
 	case c.run <= c.touches || math.IsNaN(x):
-		return x*c.gain + c.offset
-	case x >= c.high:
-		return math.Inf(1) * c.gain
+		return x*c.Gain + c.Offset
+	case x >= c.High:
+		return math.Inf(1) * c.Gain
 	default:
-		return math.Inf(-1) * c.gain
+		return math.Inf(-1) * c.Gain
 	}
 }
 
 func (c *conversion) threshold(dst, src []float64) {
 	for k, x := range src {
-		switch x = x*c.gain + c.offset; {
+		switch x = x*c.Gain + c.Offset; {
 		case math.IsNaN(x - x):
 			dst[k] = math.NaN()
 		case x >= 0.5:

@@ -34,20 +34,51 @@ func (p *period) rms(x []float64) float64 {
 	return math.Sqrt(sum * p.inverse)
 }
 
-// power returns the RMS of u, the RMS of i and the mean of their product, in one pass.
-func (p *period) power(u, i []float64) (volts, amperes, watts float64) {
-	last := len(u) - 1
-	uu := p.w0*u[0]*u[0] + p.w1*u[1]*u[1] + 0.5*u[last]*u[last]
-	ii := p.w0*i[0]*i[0] + p.w1*i[1]*i[1] + 0.5*i[last]*i[last]
-	ui := p.w0*u[0]*i[0] + p.w1*u[1]*i[1] + 0.5*u[last]*i[last]
-	u, i = u[2:last], i[2:last]
-	for k, voltage := range u {
-		current := i[k]
-		uu += voltage * voltage
-		ii += current * current
-		ui += voltage * current
+// sums are those of the squares of a voltage and a current, and of their product.
+type sums struct{ uu, ii, ui float64 }
+
+// plus takes a multiple of four samples.
+func (s sums) plus(u, i []float64) sums {
+	// Each addition waits for the one before, so four samples are added up on their own first.
+	for ; len(u) >= 4 && len(i) >= 4; u, i = u[4:], i[4:] {
+		s.uu += (u[0]*u[0] + u[1]*u[1]) + (u[2]*u[2] + u[3]*u[3])
+		s.ii += (i[0]*i[0] + i[1]*i[1]) + (i[2]*i[2] + i[3]*i[3])
+		s.ui += (u[0]*i[0] + u[1]*i[1]) + (u[2]*i[2] + u[3]*i[3])
 	}
-	return math.Sqrt(uu * p.inverse), math.Sqrt(ii * p.inverse), ui * p.inverse
+	return s
+}
+
+func (s sums) with(weight, u, i float64) sums {
+	return sums{s.uu + weight*u*u, s.ii + weight*i*i, s.ui + weight*u*i}
+}
+
+// An overlap is the sums over the samples that a period shares with the next step's, which need not be added twice.
+type overlap struct {
+	sums
+	from, to int64 // the numbers of the first sample, and of the one after the last
+}
+
+// power returns the RMS of u, the RMS of i and the mean of their product. The last samples have the number newest.
+func (p *period) power(u, i []float64, newest int64, fresh int, shared *overlap) (volts, amperes, watts float64) {
+	last := len(u) - 1
+	first, i := newest-int64(last), i[:last+1]
+	s := sums{}.with(p.w0, u[0], i[0]).with(p.w1, u[1], i[1]).with(0.5, u[last], i[last])
+	done := 2
+	if from, to := int(shared.from-first), int(shared.to-first); from >= done && to < last {
+		for ; done < from; done++ {
+			s = s.with(1, u[done], i[done])
+		}
+		s, done = sums{s.uu + shared.uu, s.ii + shared.ii, s.ui + shared.ui}, to
+	}
+	// The next period may be a sample shorter, and its first two have other weights.
+	from := min(max(fresh+3, done), last)
+	from += (last - from) % 4
+	for ; done < from; done++ {
+		s = s.with(1, u[done], i[done])
+	}
+	newer := sums{}.plus(u[from:last], i[from:last])
+	*shared = overlap{newer, first + int64(from), newest}
+	return math.Sqrt((s.uu + newer.uu) * p.inverse), math.Sqrt((s.ii + newer.ii) * p.inverse), (s.ui + newer.ui) * p.inverse
 }
 
 // lag returns the angle, in degrees, by which the fundamental of i lags that of u.

@@ -2,6 +2,7 @@ package sinterface
 
 import (
 	"math"
+	"math/bits"
 	"time"
 )
 
@@ -12,15 +13,16 @@ const (
 	// LongestRepeat is the length of the longest buffer whose repetition is found.
 	LongestRepeat = 9 * time.Second
 
-	marks       = int(LongestRepeat/Step) + 2 // one for each step
-	markSamples = 8                           // that one is made of
-	searchSteps = 4                           // in which every lag is tried
+	reach       = int(LongestRepeat / Step) // in marks, of which each step takes one
+	marks       = 1024                      // that are kept: more than that
+	markSamples = 8                         // that one is made of
+	searchSteps = 4                         // in which every lag is tried
 
 	// So many marks in a row must come again. Even on a quiet converter, chance does not make the longer run.
 	suspectRun  = 3
 	repeatedRun = 14
 
-	slotBits, longestChain = 10, 8
+	slotBits, longestChain = 11, 8
 )
 
 // A repeatFinder keeps a mark of a circuit's samples at every stride, and looks for them among the newer samples.
@@ -32,14 +34,26 @@ type repeatFinder struct {
 	channels [2]int // the same one twice, if the circuit has no other
 	stride   int
 
-	count   int // of marks taken
-	marks   [marks]uint64
-	earlier [marks]int         // the number of the mark before it in its slot
-	slots   [1 << slotBits]int // the number of the latest mark in each
+	count int // of marks taken
+	marks [marks]keptMark
+	slots [1 << slotBits]slotHead
 
 	back, offset int // the lag being followed
 	run          int // how many marks have come again at it
 }
+
+// The tables are small, since they share the processor's cache with the samples. So a mark's number is kept
+// in 16 bits, and one that is 11 minutes old may seem new. That costs a comparison, which then fails.
+type (
+	keptMark struct {
+		mark    uint32
+		earlier uint16 // the number of the mark before it in its slot
+	}
+	slotHead struct {
+		latest uint16
+		sieve  uint16 // two bits for each of its marks, so that most searches end without looking at any
+	}
+)
 
 // follow takes the marks that are due.
 func (f *repeatFinder) follow(v *view) {
@@ -58,36 +72,80 @@ func (f *repeatFinder) follow(v *view) {
 }
 
 func (f *repeatFinder) step(a, b []float64) {
-	if f.run > 0 && f.marks[(f.count-f.back)%marks] == mark(a, b, f.offset) {
+	if f.run > 0 && f.kept(f.back).mark == mark(a, b, f.offset) {
 		f.run++
 	} else if f.run = 0; len(b) >= 2*f.stride+markSamples {
 		f.search(a, b)
 	}
 	m := mark(a, b, 0)
-	f.marks[f.count%marks], f.earlier[f.count%marks], f.slots[slot(m)] = m, f.slots[slot(m)], f.count
+	head, bits := f.slot(m)
+	if !f.reaches(head.latest) {
+		head.sieve = 0
+	}
+	*f.kept(0), *head = keptMark{m, head.latest}, slotHead{uint16(f.count), head.sieve | bits}
 }
 
-// search tries this step's share of the offsets. It wants two marks in a row, since one comes by chance.
+// kept returns the mark that was taken so many steps back.
+func (f *repeatFinder) kept(back int) *keptMark { return &f.marks[uint(f.count-back)%marks] }
+
+// reaches reports whether the mark of a number is within reach.
+func (f *repeatFinder) reaches(number uint16) bool { return uint16(f.count)-number-1 < uint16(reach) }
+
+// search tries this step's share of the offsets. They are neighbours, so that each digest rolls on from the last.
 func (f *repeatFinder) search(a, b []float64) {
-	oldest := max(1, f.count-marks+2)
-	for offset := f.count % searchSteps; offset < f.stride; offset += searchSteps {
-		m := mark(a, b, offset)
-		for n, tried := f.slots[slot(m)], 0; n >= oldest && tried < longestChain; n, tried = f.earlier[n%marks], tried+1 {
-			if f.marks[n%marks] == m && f.marks[(n-1)%marks] == mark(a, b, offset+f.stride) {
-				f.back, f.offset, f.run = f.count-n, offset, 2
-				return
-			}
+	share := uint(f.count) % searchSteps
+	nearest, furthest := int(uint(f.stride)*share/searchSteps), int(uint(f.stride)*(share+1)/searchSteps)-1
+	x, y := a[len(a)-furthest-4:len(a)-nearest], b[len(b)-furthest-4:len(b)-nearest]
+	d := digest(0).roll(x[0], y[0]).roll(x[1], y[1]).roll(x[2], y[2])
+	for k := 3; k < len(x) && k < len(y); k++ {
+		d = d.roll(x[k], y[k])
+		if head, sieve := f.slot(d.mark()); head.sieve&sieve == sieve && f.match(a, b, furthest+3-k, d.mark()) {
+			return
 		}
 	}
 }
 
-// mark digests the samples that end an offset before the ends of a and b.
-func mark(a, b []float64, offset int) uint64 {
-	x, y := (*[4]float64)(a[len(a)-offset-4:]), (*[4]float64)(b[len(b)-offset-4:])
-	return math.Float64bits(x[0] + math.Sqrt2*x[1] + math.E*x[2] + math.Pi*x[3] + math.SqrtE*y[0] + math.SqrtPi*y[1] + math.Ln10*y[2] + math.Phi*y[3])
+// match wants two marks in a row, since one comes by chance.
+func (f *repeatFinder) match(a, b []float64, offset int, m uint32) bool {
+	head, _ := f.slot(m)
+	for n, tried := head.latest, 0; f.reaches(n) && tried < longestChain; n, tried = f.marks[n%marks].earlier, tried+1 {
+		if back := int(uint16(f.count) - n); f.kept(back).mark == m && f.kept(back+1).mark == mark(a, b, offset+f.stride) {
+			f.back, f.offset, f.run = back, offset, 2
+			return true
+		}
+	}
+	return false
 }
 
-func slot(mark uint64) uint64 { return mark * 0x9E3779B97F4A7C15 >> (64 - slotBits) }
+// mark digests the samples that end an offset before the ends of a and b.
+func mark(a, b []float64, offset int) uint32 {
+	x, y := (*[4]float64)(a[len(a)-offset-4:]), (*[4]float64)(b[len(b)-offset-4:])
+	return digest(0).roll(x[0], y[0]).roll(x[1], y[1]).roll(x[2], y[2]).roll(x[3], y[3]).mark()
+}
+
+// A digest has 16 bits of each of the last four pairs of samples.
+type digest uint64
+
+const scatter = 0x9E3779B97F4A7C15 // 2^64 over the golden ratio
+
+func (d digest) roll(x, y float64) digest {
+	return d<<16 | digest((math.Float64bits(x)+bits.RotateLeft64(math.Float64bits(y), 29))*scatter>>48)
+}
+
+// mark is never 0, which stands for a step that has not been.
+func (d digest) mark() uint32 { return uint32(d*scatter>>32) | 1 }
+
+// slot returns where a mark is kept, and its bits in the sieve.
+func (f *repeatFinder) slot(mark uint32) (*slotHead, uint16) {
+	return &f.slots[mark>>(32-slotBits)], sieveBits[uint8(mark>>12)]
+}
+
+var sieveBits = func() (pairs [256]uint16) {
+	for i := range pairs {
+		pairs[i] = 1<<(i/16) | 1<<(i%16)
+	}
+	return pairs
+}()
 
 // A noiseFinder tells whether a channel that carries no wave jitters, as only a measured one does.
 type noiseFinder struct {

@@ -17,7 +17,8 @@ type sensor struct {
 	watched    int   // the channel whose frequency is followed
 	needsPhase bool
 	meter      frequencyMeter
-	period     period          // of the last measurement
+	period     period // of the last measurement
+	overlap    overlap
 	fedSince   []time.Duration // for each lit state, or notFed
 	fed        bool            // in any of them
 	heated     heating         // in the last of them that was
@@ -114,7 +115,7 @@ func (s *sensor) amounts(m *Measurement, v *view) float64 {
 		m.Current = s.period.rms(v.last(s.Current, n))
 		return m.Current
 	default:
-		m.Voltage, m.Current, m.Power = s.period.power(v.last(s.Voltage, n), v.last(s.Current, n))
+		m.Voltage, m.Current, m.Power = s.period.power(v.last(s.Voltage, n), v.last(s.Current, n), v.newest, v.fresh, &s.overlap)
 		if math.IsInf(m.Current, 0) {
 			m.Power = m.Current
 		}

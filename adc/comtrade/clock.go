@@ -58,7 +58,7 @@ func (c *clock) time(number int64, timestamp float64) (t float64, jump bool) {
 		c.base, c.since, next = t, c.position, 1/c.segments[0].rate
 	}
 	late := 0.0
-	switch elapsed, slack := ticks*c.tick, max(1.01*c.tick, step/50); {
+	switch elapsed, slack := ticks*c.tick, c.slack(step); {
 	case math.Abs(elapsed-step) <= slack:
 		c.trust = min(c.trust+1, mostTrust)
 	case math.Abs(elapsed-next) <= slack: // this writer counts the step between two rates to the second
@@ -80,6 +80,30 @@ func (c *clock) time(number int64, timestamp float64) (t float64, jump bool) {
 		c.base, c.since = t+late, c.position
 	}
 	return t + late, late != 0
+}
+
+// slack is by how many seconds two timestamps may differ from a step, and still agree with it.
+func (c *clock) slack(step float64) float64 { return max(1.01*c.tick, step/50) }
+
+// usualTicks returns by how much the timestamps of the next n records rise if they agree with the rate.
+// It reports false unless those records all have one rate, and the clock has been running.
+func (c *clock) usualTicks(n int) (fewest, most uint32, known bool) {
+	if !c.counting || c.position == 0 || len(c.segments) == 0 || len(c.segments) > 1 && c.position+int64(n) > c.segments[0].last {
+		return 0, 0, false
+	}
+	step := 1 / c.segments[0].rate
+	ticks := func(seconds float64) float64 { return min(max(seconds/c.tick, 0), 1<<31) }
+	return uint32(math.Ceil(ticks(step - c.slack(step)))), uint32(ticks(step + c.slack(step))), true
+}
+
+// pass does what [clock.time] would for n such records, up to one of this number and timestamp. It returns the first one's time, and their step.
+func (c *clock) pass(n int, number, timestamp uint32) (first, step float64) {
+	step = 1 / c.segments[0].rate
+	first = c.base + float64(c.position+1-c.since)*step
+	if c.position, c.number = c.position+int64(n), int64(number); !math.IsNaN(c.timestamp) {
+		c.timestamp, c.trust = float64(timestamp), min(c.trust+n, mostTrust)
+	}
+	return first, step
 }
 
 // startsAgain reports whether a timestamp is where a counter that has run over would be: within a step of 0, or of minus the one before.

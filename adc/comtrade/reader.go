@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/sampling/pcm"
 	"github.com/leu/leu/internal/sampling/timebase"
 	"github.com/leu/leu/internal/text/textscan"
 )
@@ -25,6 +26,7 @@ type Reader struct {
 	format adc.Format
 	how    string
 	read   func() (adc.Block, error)
+	codes  *pcm.Decoder   // nil unless its blocks are passed on as they are
 	fitted *timebase.Grid // nil unless the timestamps give the rate
 }
 
@@ -128,7 +130,8 @@ func decodeConfig(text []byte, before int64, opts adc.ReadOptions) (*config, err
 
 func newReader(c *config, dat *bufio.Reader, linesBefore int64, opts adc.ReadOptions) (*Reader, error) {
 	log := &timebase.Log{Warn: opts.Warn, Place: "record"}
-	read := timebase.Observe(newRecords(c, dat, linesBefore, log).read, c.channels, log, opts.Recorded)
+	records := newRecords(c, dat, linesBefore, log)
+	read := timebase.Observe(records.read, c.channels, log, opts.Recorded)
 	r := &Reader{format: adc.Format{Start: c.start, Channels: c.channels}, how: fmt.Sprintf("COMTRADE %.4s, %s", c.year, c.encoding)}
 	var rates []float64
 	for _, s := range c.segments {
@@ -142,7 +145,9 @@ func newReader(c *config, dat *bufio.Reader, linesBefore int64, opts adc.ReadOpt
 		grid, err = timebase.Fitted(read, 0, opts.Rate, log)
 		r.fitted = grid
 	case slices.Min(rates) == slices.Max(rates):
-		grid, err = timebase.Timed(read, rates[0], log)
+		if grid, err = timebase.Timed(read, rates[0], log); opts.Recorded == nil {
+			r.codes = records.codes
+		}
 	default:
 		r.how += fmt.Sprintf(", rates from %.7g to %.7g brought to the highest", slices.Min(rates), slices.Max(rates))
 		r.format.Rate = slices.Max(rates)
@@ -173,6 +178,13 @@ func (r *Reader) MeanRate() float64 {
 		return r.format.Rate
 	}
 	return r.fitted.MeanRate()
+}
+
+// Prescale is for [adc.Select] alone, which leaves its scaling to the reader's own pass over the samples.
+func (r *Reader) Prescale(scalings []*pcm.Scaling) {
+	if r.codes != nil {
+		r.codes.Prescale(scalings)
+	}
 }
 
 // String says how the record is read.

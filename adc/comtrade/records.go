@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/sampling/pcm"
 	"github.com/leu/leu/internal/sampling/timebase"
 	"github.com/leu/leu/internal/text/textscan"
 )
@@ -29,6 +30,7 @@ type records struct {
 	lines *textscan.Lines // nil if the file is binary
 	log   *timebase.Log
 	clock clock
+	codes *pcm.Decoder // of the analog channels; nil unless they have 16 bits
 
 	count int64 // read so far
 	idle  int   // blank lines since the last
@@ -43,12 +45,20 @@ func newRecords(c *config, in *bufio.Reader, linesBefore int64, log *timebase.Lo
 	if c.encoding == ASCII {
 		r.lines = textscan.NewLines(in, linesBefore)
 	}
+	if c.encoding == Binary {
+		lines := make([]pcm.Line, len(c.scales))
+		for i, s := range c.scales {
+			lines[i] = pcm.Line{Gain: s.a, Offset: s.b}
+		}
+		r.codes = pcm.NewDecoder(lines)
+	}
 	return r
 }
 
+// read gathers lines of text until the block is full. Binary records come as one piece, of what has arrived.
 func (r *records) read() (timebase.Rows, error) {
 	r.rows.Stamps = r.rows.Stamps[:0]
-	for r.err == nil && len(r.rows.Stamps) < r.rows.Values.Len() {
+	for r.err == nil && (len(r.rows.Stamps) == 0 || r.lines != nil && len(r.rows.Stamps) < r.rows.Values.Len()) {
 		switch {
 		case r.count >= r.records && r.records > 0:
 			r.err = r.skipSurplus()
@@ -67,7 +77,7 @@ func (r *records) read() (timebase.Rows, error) {
 		return timebase.Rows{}, r.err
 	}
 	r.view = timebase.Slice(r.view, r.rows.Values, 0, len(r.rows.Stamps))
-	return timebase.Rows{Values: r.view, Stamps: r.rows.Stamps}, nil
+	return timebase.Rows{Values: r.view, Stamps: r.rows.Stamps, Finite: r.rows.Finite, Even: r.rows.Even}, nil
 }
 
 // stamp completes a row. A missing timestamp is NaN.
@@ -138,8 +148,7 @@ func (r *records) readBinary() error {
 	} else if err != nil {
 		return err
 	}
-	from := len(r.rows.Stamps)
-	n := min(r.rows.Values.Len()-from, r.in.Buffered()/size)
+	n := min(r.rows.Values.Len(), r.in.Buffered()/size)
 	if r.records > 0 {
 		n = int(min(int64(n), r.records-r.count))
 	}
@@ -147,10 +156,15 @@ func (r *records) readBinary() error {
 	for ; n > 1 && isPadding(data[len(data)-size:], padding[:1]); n-- {
 		data = data[:len(data)-size]
 	}
-	for c, samples := range r.rows.Values {
-		r.decode(samples[from:from+n], c, data, size)
+	r.view = timebase.Slice(r.view, r.rows.Values, 0, n)
+	r.rows.Finite = r.codes != nil && r.codes.Decode(r.view, data[8:], size, true)
+	for c, samples := range r.view {
+		if r.codes == nil || c >= len(r.scales) {
+			r.decode(samples, c, data, size)
+		}
 	}
-	for at := 0; at < len(data); at += size {
+	r.rows.Even = r.stampEvenly(data, size)
+	for at := 0; at < len(data) && !r.rows.Even; at += size {
 		timestamp := float64(binary.LittleEndian.Uint32(data[at+4:]))
 		if timestamp == missingStamp {
 			timestamp = math.NaN()
@@ -163,7 +177,33 @@ func (r *records) readBinary() error {
 	return err
 }
 
-// decode takes channel c from binary records of the given size.
+// stampEvenly completes all the rows at once, if each record follows the last as it should. Most do.
+func (r *records) stampEvenly(data []byte, size int) bool {
+	n := len(data) / size
+	fewest, most, regular := r.clock.usualTicks(n)
+	number, timestamp := uint32(r.clock.number), uint32(r.clock.timestamp)
+	if math.IsNaN(r.clock.timestamp) {
+		timestamp, fewest, most = missingStamp, 0, 0
+	}
+	for at := 0; at < len(data) && regular; at += size {
+		lead := binary.LittleEndian.Uint64(data[at:])
+		ticks := uint32(lead>>32) - timestamp
+		number, timestamp = number+1, timestamp+ticks
+		regular = uint32(lead) == number && ticks >= fewest && ticks <= most
+	}
+	if !regular {
+		return false
+	}
+	first, step := r.clock.pass(n, number, timestamp)
+	r.rows.Stamps = r.rows.Stamps[:n]
+	for k := range r.rows.Stamps {
+		r.rows.Stamps[k] = timebase.Stamp{Time: first + float64(k)*step, Place: r.count + int64(k) + 1}
+	}
+	r.count += int64(n)
+	return true
+}
+
+// decode takes channel c from binary records of the given size, unless it has 16 bits.
 func (r *records) decode(samples []float64, c int, data []byte, size int) {
 	le := binary.LittleEndian
 	if bit := c - len(r.scales); bit >= 0 {
@@ -175,13 +215,6 @@ func (r *records) decode(samples []float64, c int, data []byte, size int) {
 	}
 	data, s := data[8+c*r.encoding.width():], r.scales[c]
 	switch r.encoding {
-	case Binary:
-		for k := range samples {
-			raw := int16(le.Uint16(data[k*size : k*size+2]))
-			if samples[k] = s.value(float64(raw)); raw == math.MinInt16 {
-				samples[k] = math.NaN()
-			}
-		}
 	case Binary32:
 		for k := range samples {
 			raw := int32(le.Uint32(data[k*size:]))

@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/leu/leu/adc"
+	"github.com/leu/leu/internal/sampling/pcm"
 	"github.com/leu/leu/internal/sampling/timebase"
 )
 
@@ -26,6 +27,7 @@ type Reader struct {
 	in     *bufio.Reader
 	header header
 	format adc.Format
+	codes  *pcm.Decoder // nil unless the samples have two bytes
 
 	frames      int64 // read so far
 	block, view adc.Block
@@ -53,6 +55,9 @@ func NewReader(r io.Reader) (*Reader, error) {
 		format: adc.Format{Rate: h.rate, Channels: slices.Repeat([]adc.Channel{channel}, h.channels)},
 		block:  timebase.NewBlock(h.channels, timebase.BlockLen(h.channels)),
 	}
+	if h.width == 2 {
+		w.codes = pcm.NewDecoder(slices.Repeat([]pcm.Line{{Gain: 0x1p-15}}, h.channels))
+	}
 	w.log = timebase.Log{Place: "frame", Warn: func(text string) {
 		if w.Warn != nil {
 			w.Warn(text)
@@ -64,6 +69,13 @@ func NewReader(r io.Reader) (*Reader, error) {
 
 // Format describes the samples.
 func (r *Reader) Format() adc.Format { return r.format }
+
+// Prescale is for [adc.Select] alone, which leaves its scaling to the reader's own pass over the samples.
+func (r *Reader) Prescale(scalings []*pcm.Scaling) {
+	if r.codes != nil {
+		r.codes.Prescale(scalings)
+	}
+}
 
 // String says how the stream is read.
 func (r *Reader) String() string {
@@ -107,7 +119,11 @@ func (r *Reader) Read() (adc.Block, error) {
 			return nil, r.err
 		}
 	}
-	r.header.decode(r.view, data)
+	if r.codes != nil {
+		r.codes.Decode(r.view, data, frame, false)
+	} else {
+		r.header.decode(r.view, data)
+	}
 	_, _ = r.in.Discard(len(data)) // they are in the buffer
 	if r.header.tag == tagFloat {
 		r.watch(r.view, r.place)
@@ -142,25 +158,15 @@ func (r *Reader) checkTail(frame int) {
 	}
 }
 
-// decode spreads the frames of data over the channels of block.
+// decode spreads the frames of data over the channels of block, for samples of any size but two bytes.
 func (h *header) decode(block adc.Block, data []byte) {
 	le, frame := binary.LittleEndian, h.width*h.channels
-	c := 0
-	if h.width == 2 {
-		for ; c+4 <= len(block); c += 4 {
-			decodeFour16(block[c:c+4], data[2*c:], frame)
-		}
-	}
-	for ; c < len(block); c++ {
-		samples, in := block[c], data[c*h.width:]
+	for c, samples := range block {
+		in := data[c*h.width:]
 		switch {
 		case h.width == 1:
 			for k := range samples {
 				samples[k] = float64(int(in[k*frame])-128) / (1 << 7)
-			}
-		case h.width == 2:
-			for k := range samples {
-				samples[k] = float64(int16(le.Uint16(in[k*frame:k*frame+2]))) / (1 << 15)
 			}
 		case h.width == 3:
 			for k := range samples {
@@ -180,20 +186,5 @@ func (h *header) decode(block adc.Block, data []byte) {
 				samples[k] = math.Float64frombits(le.Uint64(in[k*frame:]))
 			}
 		}
-	}
-}
-
-// decodeFour16 decodes four neighbouring channels of 16 bits, with one load for each frame.
-func decodeFour16(block adc.Block, data []byte, frame int) {
-	a := block[0]
-	b, c, d := block[1][:len(a)], block[2][:len(a)], block[3][:len(a)]
-	at := 0
-	for k := range a {
-		four := binary.LittleEndian.Uint64(data[at : at+8 : at+8])
-		a[k] = float64(int16(four)) / (1 << 15)
-		b[k] = float64(int16(four>>16)) / (1 << 15)
-		c[k] = float64(int16(four>>32)) / (1 << 15)
-		d[k] = float64(int16(four>>48)) / (1 << 15)
-		at += frame
 	}
 }

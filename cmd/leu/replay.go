@@ -31,7 +31,7 @@ type replayFlags struct {
 	c1                     []string
 	restrictions           string
 	replacements           []leu.Replacement
-	coldStart              bool
+	coldStart, measured    bool
 }
 
 func newReplayCommand() *cobra.Command {
@@ -59,6 +59,7 @@ Several captures run on all cores, each from a fresh start, and print in the ord
 		"compare the telegrams with the intervals in this CSV `FILE`, where {} is the capture without its extension; status 1 on a miss")
 	cmd.Flags().StringArrayVar(&f.c1, "c1", nil, "write a balise's bit stream to a file, as `BALISE=FILE`; may be repeated")
 	cmd.Flags().BoolVar(&f.coldStart, "cold-start", false, "wait for a proved stop aspect first, as the lineside service does after a start")
+	cmd.Flags().BoolVar(&f.measured, "measured", false, "the samples come from a converter, so a stretch that comes twice is a fault even if no noise is seen")
 	return withOutput(cmd, "csv", "jsonl", "html")
 }
 
@@ -139,7 +140,7 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 		return err
 	}
 	defer recording.Close()
-	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true, Replacements: f.replacements}
+	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true, Measured: f.measured, Replacements: f.replacements}
 	sinks := []replay.Sink{present(incident.Origin{Capture: recording.Name, How: recording.How, First: first}, &encoding), replay.Later(first, &job.summary)}
 	expect := strings.ReplaceAll(f.expect, "{}", capture.Stem(job.paths[0]))
 	if expect != "" {

@@ -18,6 +18,7 @@ import (
 	"github.com/leu/leu/adc/csv"
 	"github.com/leu/leu/adc/sigrok"
 	"github.com/leu/leu/adc/wav"
+	"github.com/leu/leu/internal/sampling/pcm"
 	"github.com/leu/leu/internal/sampling/timebase"
 )
 
@@ -80,6 +81,17 @@ func (c *Capture) Read() (adc.Block, error) {
 		c.observe(block)
 	}
 	return block, nil
+}
+
+// Prescale passes on what [adc.Select] asks, unless the samples are mapped or observed on their way.
+func (c *Capture) Prescale(scalings []*pcm.Scaling) {
+	src := c.src
+	if t, is := src.(*trimmed); is {
+		src = t.Source
+	}
+	if scaler, can := src.(pcm.Scaler); can && c.observe == nil {
+		scaler.Prescale(scalings)
+	}
 }
 
 // MeanRate returns the rate over the samples read so far, which follows a drifting clock.

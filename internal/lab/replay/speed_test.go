@@ -1,7 +1,9 @@
 package replay_test
 
 import (
+	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -13,27 +15,23 @@ import (
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/capture"
 	"github.com/leu/leu/internal/lab/replay"
-	"github.com/leu/leu/internal/testkit/adctest"
+	"github.com/leu/leu/internal/lab/scenario"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
 
-// looped delivers the samples of a source several times.
-type looped struct {
-	adctest.Memory
-	times int
-}
-
-func (l *looped) Read() (adc.Block, error) {
-	if l.times--; l.times < 0 {
-		return nil, io.EOF
+// busySignal changes its aspect every seven seconds, for ten minutes.
+func busySignal() string {
+	text, aspects := "format: 1\nduration_s: 600\nsteps:\n", []string{"S2", "S1", "S5", "S3", "S1", "S10", "S13", "S1", "S4", "S2", "S1"}
+	for i := range 85 {
+		text += fmt.Sprintf("  - {at_s: %d, show: %s}\n", 5+7*i, aspects[i%len(aspects)])
 	}
-	return l.Samples, nil
+	return text
 }
 
 // BenchmarkCapture replays ten minutes of a busy simulated signal, 14 channels at
 // 2000 samples a second, from a file to the printed timeline. Sox only reads the WAV.
 func BenchmarkCapture(b *testing.B) {
-	const times = 33
+	const seconds, rate, channels = 600, 2000, 14
 	config, err := configs.Load(filepath.Join(testenv.Root(b), "configs", "pl-entry-signal.yaml"))
 	require.NoError(b, err)
 	open := func(b *testing.B, path string) (adc.Source, io.Closer) {
@@ -43,19 +41,21 @@ func BenchmarkCapture(b *testing.B) {
 		require.NoError(b, err)
 		return src, c
 	}
-	src, file := open(b, filepath.Join(testenv.Root(b), "testdata", "slow-long-flash.cfg"))
-	defer file.Close()
-	story, err := adctest.ReadAll(src)
+	story, err := scenario.Parse("busy", []byte(busySignal()), config)
 	require.NoError(b, err)
+	dir := b.TempDir()
 	written := func(b *testing.B, name string) string {
-		path, long := filepath.Join(b.TempDir(), name), &looped{adctest.Memory{Rate: 2000, Channels: src.Format().Channels, Samples: story}, times}
-		require.NoError(b, capture.WriteWith(path, long, capture.WriteOptions{Compact: true}))
+		path := filepath.Join(dir, name)
+		if _, err := os.Stat(path); err != nil {
+			player, err := story.Play(config)
+			require.NoError(b, err)
+			require.NoError(b, capture.WriteWith(path, player, capture.WriteOptions{Compact: true}))
+		}
 		return path
 	}
 	report := func(b *testing.B) {
-		perSecond := float64(b.N*times*story.Len()) / b.Elapsed().Seconds()
-		b.ReportMetric(perSecond*float64(len(story)), "samples/s")
-		b.ReportMetric(perSecond/2000, "x-real-time")
+		b.ReportMetric(float64(b.N*seconds*rate*channels)/b.Elapsed().Seconds(), "samples/s")
+		b.ReportMetric(float64(b.N*seconds)/b.Elapsed().Seconds(), "x-real-time")
 	}
 
 	for _, format := range []string{"wav", "cfg", "csv"} {
@@ -63,7 +63,7 @@ func BenchmarkCapture(b *testing.B) {
 			path := written(b, "long."+format)
 			for b.Loop() {
 				src, file := open(b, path)
-				encoder, err := leu.NewEncoder(config, 2000, leu.Options{MidStory: true})
+				encoder, err := leu.NewEncoder(config, rate, leu.Options{MidStory: true})
 				require.NoError(b, err)
 				printer, err := replay.NewPrinter(io.Discard, "text")
 				require.NoError(b, err)

@@ -162,6 +162,11 @@ func (g *Grid) advance() {
 		if off := math.Abs(late); off > step/2 && off > 0.75*s.Resolution+step/8 {
 			break
 		}
+		if g.rows.Even && math.Abs(late) < step/1000 {
+			g.next = len(g.rows.Stamps)
+			expected = g.rows.Stamps[g.next-1].Time + step
+			break
+		}
 		expected += step + follow*late
 	}
 	g.expected = expected

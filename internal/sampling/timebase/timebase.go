@@ -39,6 +39,7 @@ type Rows struct {
 	Values adc.Block
 	Stamps []Stamp
 	Finite bool // the reader knows that no value is missing or overloaded
+	Even   bool // the reader knows that each row is exactly one step after the one before it
 }
 
 // NewRows returns an empty buffer that fits the processor's cache.
