@@ -25,14 +25,18 @@ func newInitCommand() *cobra.Command {
 		signal  string
 		aspects []string
 		list    bool
+		station bool
+		tracks  int
 	)
 	cmd := &cobra.Command{
 		Use:     "init [BOOK]",
 		GroupID: groupDesign,
 		Short:   "Write a first configuration from a national rule book",
 		Long: `Init writes a commented, working configuration for one signal of a rule book, with
-example lamp windows and telegrams. Without a book it lists the books.`,
+example lamp windows and telegrams. With --station it writes a track plan with
+several signals, whose telegrams are derived. Without a book it lists the books.`,
 		Example: `  leu init pl-main -o signal.yaml
+  leu init de-ks --station --tracks 3 -o station.yaml
   leu init pl-main --list
   leu init pl-main --aspects 'S2,S5,S13,S13 with W24' --signal B`,
 		Args: cobra.MaximumNArgs(1),
@@ -47,6 +51,13 @@ example lamp windows and telegrams. Without a book it lists the books.`,
 			if list {
 				return listAspects(cmd.OutOrStdout(), book)
 			}
+			if station || cmd.Flags().Changed("tracks") {
+				s, err := draft.NewStation(book, signal, tracks, aspects)
+				if err != nil {
+					return err
+				}
+				return writeDraft(cmd, s, &output, "")
+			}
 			d, err := draft.FromBook(book, signal, aspects)
 			if err != nil {
 				return err
@@ -55,7 +66,9 @@ example lamp windows and telegrams. Without a book it lists the books.`,
 		},
 	}
 	output.flags(cmd, "the configuration")
-	cmd.Flags().StringVar(&signal, "signal", "A", "the signal's `NAME`")
+	cmd.Flags().StringVar(&signal, "signal", "A", "the signal's `NAME`; of a station, the entry signal's")
+	cmd.Flags().BoolVar(&station, "station", false, "write a station: a distant, an entry and an exit signal for each track")
+	cmd.Flags().IntVar(&tracks, "tracks", 2, "the station's `NUMBER` of tracks")
 	cmd.Flags().StringSliceVar(&aspects, "aspects", nil, "only these `NAMES`, with commas between, and the stop aspect")
 	cmd.Flags().BoolVar(&list, "list", false, "list the book's aspects and indicators, and write nothing")
 	return cmd

@@ -11,6 +11,8 @@ import (
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/site/draft"
+	"github.com/leu/leu/internal/site/rulebook"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
 
@@ -56,7 +58,7 @@ var engineeringExamples = []example{
 	{"no-default", edits("default: {packets: halt}", "«default: {packets: halt}|»"), "name: B1", "no default telegram"},
 
 	{"group-identity", with(unplanned, "header: {NID_BG: 200}", "header: {NID_BG: «200|203»}"), "name: N2", "identity 1/203 of group AI"},
-	{"group-identity", with(derived, "nid_bg: 105", "nid_bg: «105|100»"), "signal: B", "identity 1/100 of group ToA"},
+	{"group-identity", with(derived, "nid_bg: 305", "nid_bg: «305|300»"), "signal: B", "identity 1/300 of group ToA"},
 	{"link-target", with(unplanned, "880 m, NID_BG: 202", "880 m, NID_BG: «202|201»"), "name: to-N1", "its own group"},
 	{"link-target", with(unplanned, "880 m, NID_BG: 202", "880 m, NID_BG: «202|204»"), "name: to-N1", "1/204 twice"},
 	{"link-target", with(unplanned, "balise_groups:\n", "balise_groups:\n  - {name: B, header: {NID_BG: 204, Q_LINK: «linked|unlinked»}, balises: [{name: B1, fixed: {packets: []}}]}\n"), "name: to-N1", "says that it is unlinked"},
@@ -81,15 +83,34 @@ var engineeringExamples = []example{
 	{"balise-spacing", with(derived, "km: 11.7,", "km: 11.7, spacing_m: 2.5,", "speed_kmh: 120", "speed_kmh: «200|240»"), "name: AI", "at 240 km/h"},
 	{"balise-spacing", with(derived, "  routes:", "    - {name: F, nid_bg: 9, km: «11.7053|11.705»}\n  routes:"), "name: F", "AI and F lie 2 m apart"},
 	{"balise-spacing", with(derived, "  routes:", "    - {name: F, nid_bg: 9, balises: «6|7», km: 11.706}\n  routes:"), "name: AI", "9 balises lie within 24 m"},
-	{"group-at-signal", with(derived, "km: 11.98,", "km: «11.995|11.9955»,"), "nid_bg: 102", "1.5 m in rear of signal A, and needs 1.9 m"},
-	{"group-at-signal", with(derived, "danger_km: 12.25", "danger_km: 12.25, detection_m: «-6.2|-6.3»"), "nid_bg: 102", "needs 13.8 m"},
-	{"group-at-signal", with(derived, "danger_km: 12.25", "danger_km: 12.25, stopping_km: «11.9807|11.981»"), "nid_bg: 102", "1 m behind the antenna"},
-	{"group-far-from-signal", with(derived, "km: 11.98,", "km: «11.95|11.94»,"), "nid_bg: 102", "60 m in rear"},
+	{"group-at-signal", with(derived, "km: 11.98,", "km: «11.995|11.9955»,"), "nid_bg: 302", "1.5 m in rear of signal A, and needs 1.9 m"},
+	{"group-at-signal", with(derived, "danger_km: 12.25", "danger_km: 12.25, detection_m: «-6.2|-6.3»"), "nid_bg: 302", "needs 13.8 m"},
+	{"group-at-signal", with(derived, "danger_km: 12.25", "danger_km: 12.25, stopping_km: «11.9807|11.981»"), "nid_bg: 302", "1 m behind the antenna"},
+	{"group-far-from-signal", with(derived, "km: 11.98,", "km: «11.95|11.94»,"), "nid_bg: 302", "60 m in rear"},
 	{"group-shape", with(derived, "  routes:", "    - {name: F, nid_bg: 9, km: 9.5, linked: false, balises: «2|1»}\n  routes:"), "name: F", "unlinked and has one balise"},
 	{"not-in-plan", with(written, "    - {name: AI, km: 9.4}\n", "«    - {name: AI, km: 9.4}\n|»"), "name: AI", "group AI is not in the plan"},
 	{"not-in-plan", with(derived, "km: 13.08, signal: D", "km: 13.08, «signal: D|track: loop»"), "name: D, rule_book", "routes but no group"},
 	{"routes-alike", with(derived, "aspects: [S2, S5]}", "aspects: [S2, S5«|, S13»]}"), "from: A, to: C", "50 m short of C"},
 	{"proposed", with(derived, "km: 11.7,", "km: 11.7, proposed: «false|true»,"), "name: AI", "only proposed: AI"},
+	{"example-values", edits("[110, 135]", "[110, «134|135»]"), "name: bulb", "windows of lamp type bulb"},
+	{"example-values", with(derived, "[110, 135]", "[110, 134]", "nid_bg: 301", "nid_bg: «301|101»"), "name: AI", "identity is still the example's in group AI"},
+}
+
+func TestExamplesAreNamed(t *testing.T) {
+	station, err := draft.NewStation(rulebook.Find("de-ks"), "A", 2, nil)
+	require.NoError(t, err)
+	var text strings.Builder
+	require.NoError(t, station.Write(&text))
+	for text, want := range map[string][]string{
+		firstDraft(t): {"windows of lamp type bulb", "identity is still the example's in group A", "distances and profiles of group A"},
+		text.String(): {"windows of lamp type bulb", "in group VA, A, N1, N2, Next", "for group VA, group A, group N1, group N2, group Next, signal VA, signal A, signal N1, signal N2, signal Next"},
+	} {
+		found := example{rule: "example-values"}.findings(examine(t, text))
+		require.Len(t, found, len(want))
+		for i := range want {
+			assert.Contains(t, found[i].Message, want[i])
+		}
+	}
 }
 
 func TestPlantedMistakes(t *testing.T) {

@@ -78,9 +78,13 @@ func (d *Draft) Follow(book *rulebook.Book) {
 var source string
 
 // Write writes the configuration.
-func (d *Draft) Write(w io.Writer) error {
-	functions := template.FuncMap{"quote": yamlfile.Quote, "list": list, "comment": comment, "join": strings.Join}
-	return template.Must(template.New("draft").Funcs(functions).Parse(source)).Execute(w, view{d})
+func (d *Draft) Write(w io.Writer) error { return execute(w, source, view{d}) }
+
+func execute[T view | *Station](w io.Writer, source string, data T) error {
+	functions := template.FuncMap{
+		"quote": yamlfile.Quote, "list": list, "names": List, "comment": comment, "join": strings.Join, "lampTypes": func() string { return LampTypes },
+	}
+	return template.Must(template.New("draft").Funcs(functions).Parse(source)).Execute(w, data)
 }
 
 // view is a draft, with what its template asks of it.
@@ -236,12 +240,15 @@ func (v view) packets(m rulebook.Meaning, stop bool) string {
 	return fmt.Sprintf("%s, V_MAIN: %d km/h, V_EMA: %d km/h, L_ENDSECTION: %d m", set, kmh(m.Speed), kmh(m.NextSpeed), max(1, m.Sections)*section)
 }
 
-func list(refs []site.Ref) string {
-	var names []string
-	for _, r := range refs {
-		names = append(names, yamlfile.Quote(r.Name))
+func list(refs []site.Ref) string { return List(site.Names(refs)) }
+
+// List returns names as a YAML list.
+func List(names []string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = yamlfile.Quote(name)
 	}
-	return "[" + strings.Join(names, ", ") + "]"
+	return "[" + strings.Join(quoted, ", ") + "]"
 }
 
 // comment breaks a text into comment lines, the first of which is already indented.

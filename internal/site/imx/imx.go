@@ -11,6 +11,7 @@ import (
 	"text/template"
 
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/site/draft"
 	"github.com/leu/leu/internal/site/track"
 	"github.com/leu/leu/internal/text/yamlfile"
 )
@@ -90,21 +91,16 @@ var source string
 
 // Write writes the configuration.
 func (i *Import) Write(w io.Writer) error {
-	functions := template.FuncMap{"quote": yamlfile.Quote, "km": km, "release": releaseWords, "list": list, "names": site.Names[site.Ref], "speed": speedWords}
+	functions := template.FuncMap{
+		"quote": yamlfile.Quote, "list": draft.List, "names": site.Names[site.Ref], "km": km, "release": releaseWords, "speed": speedWords,
+		"lampTypes": func() string { return draft.LampTypes },
+	}
 	return template.Must(template.New("imx").Funcs(functions).Parse(source)).Execute(w, view{i.d})
 }
 
 func km(l site.Length) string {
 	text := strconv.FormatFloat(l.Metres()/1000, 'f', 6, 64)
 	return text[:len(text)-3] + strings.TrimRight(text[len(text)-3:], "0")
-}
-
-func list(names []string) string {
-	quoted := make([]string, len(names))
-	for i, name := range names {
-		quoted[i] = yamlfile.Quote(name)
-	}
-	return "[" + strings.Join(quoted, ", ") + "]"
 }
 
 func named(speed int, names map[int]string) string {

@@ -25,6 +25,7 @@ type Book struct {
 	Name       string `yaml:"-"`
 	Title      string
 	Kind       Kind
+	Distant    string   // the book of the distant signal that goes with a main one
 	Notes      []string // sources and doubts
 	Flashes    []Flash  `yaml:"flash"`
 	Chambers   []Chamber

@@ -1,5 +1,6 @@
 title: German H/V main signal, alone or with a distant signal on its mast
 kind: main
+distant: de-hv-distant
 notes:
   - The lamps are from JMRI's description of the 1969 system and from the web; guideline 301 was not seen.
   - The vectors are put together from the codes in open-source SCI-LS implementations. Those of Hp with Vr are examples.

@@ -1,5 +1,6 @@
 title: German Ks main or combined signal
 kind: main
+distant: de-ks-distant
 notes:
   - The lamps are from descriptions of guideline 301 on the web; its official text was not seen.
   - The vectors are put together from the codes in open-source SCI-LS implementations.

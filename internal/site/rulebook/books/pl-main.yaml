@@ -1,5 +1,6 @@
 title: Polish main signal
 kind: main
+distant: pl-distant
 notes:
   - The lamps are those of instruction Ie-1 as secondary sources give them; its official text was not seen.
   - Heads of 1959 to 1969 have other patterns. The lamps of the 2026 aspect SE were not found.
