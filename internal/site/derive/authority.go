@@ -153,7 +153,7 @@ func (l *line) meet(all []etcs.Authority) etcs.Authority {
 		a.Danger = l.nearest(all, a.Distance, func(a etcs.Authority) *etcs.Beyond { return a.Danger })
 		a.Overlap = l.nearest(all, a.Distance, func(a etcs.Authority) *etcs.Beyond { return a.Overlap })
 		supervised, _ := a.Supervised()
-		reach = min(reach, supervised+etcs.Metre)
+		reach = min(reach, supervised)
 	}
 	a.Profile, a.Gradients, a.Links = lowest(speeds, reach), lowest(gradients, reach), commonLinks(all)
 	for n := len(a.Gradients); n > maxGradients; n-- {

@@ -122,42 +122,44 @@ const maxJourneys = 500
 const anySpeed = 1
 
 // promised returns a journey with each route that may be set at a signal of which a speed has been announced.
-// It returns none if that could be a route which the plan lacks.
-func (o *outlook) promised(j journey, s *site.PlanSignal, speed int) (all []journey) {
+// If none that is so fast can be, it takes the next slower ones: the signal has still been promised to show proceed.
+// It returns none if the signal could show proceed for a route which the plan lacks.
+func (o *outlook) promised(j journey, s *site.PlanSignal, announced int) (all []journey) {
+	routes, top := o.RoutesFrom(s.Name), o.speedAt(s)
+	if announced == anySpeed {
+		announced, top = site.LineSpeed, anySpeed
+	}
 	// An aspect that allows all that the track does need not be announced.
-	least := lower(speed, o.speedAt(s))
-	var proceeds, fast []string
-	for _, aspect := range o.values(o.known, s.Name) {
-		if m := s.Meanings[aspect]; m.Speed != site.Halt && !m.OnSight && !o.interim(s.Name, aspect) {
-			if proceeds = append(proceeds, aspect); lower(m.Speed, least) == least {
-				fast = append(fast, aspect)
+	speed := func(aspect string) int { return lower(s.Meanings[aspect].Speed, lower(announced, top)) }
+	proceeds := slices.DeleteFunc(slices.Clone(o.values(o.known, s.Name)), func(aspect string) bool { return bars(s, aspect) || o.interim(s.Name, aspect) })
+	for all == nil && len(proceeds) > 0 {
+		fastest := speed(slices.MaxFunc(proceeds, func(a, b string) int { return speed(a) - speed(b) }))
+		slower := func(aspect string) bool { return speed(aspect) < fastest }
+		allowed := map[*site.Route]int{}
+		for _, aspect := range slices.DeleteFunc(slices.Clone(proceeds), slower) {
+			routed := false
+			for _, r := range routes {
+				if slices.Contains(o.aspects[r], aspect) {
+					allowed[r], routed = lower(allowed[r], lower(announced, s.Meanings[aspect].Speed)), true
+				}
+			}
+			if !routed {
+				return nil
 			}
 		}
-	}
-	if fast == nil {
-		fast = proceeds
-	}
-	routes := o.RoutesFrom(s.Name)
-	for _, aspect := range fast {
-		if !slices.ContainsFunc(routes, func(r *site.Route) bool { return slices.Contains(o.aspects[r], aspect) }) {
-			return nil
-		}
-	}
-	for _, r := range routes {
-		allowed, shown := speed, false
-		if speed == anySpeed {
-			allowed = site.LineSpeed
-		}
-		for _, aspect := range o.aspects[r] {
-			if slices.Contains(fast, aspect) {
-				allowed, shown = lower(allowed, s.Meanings[aspect].Speed), true
+		for _, r := range routes {
+			if most, shown := allowed[r]; shown && o.may(r.When) {
+				all = append(all, j.then(r, most))
 			}
 		}
-		if shown && o.may(r.When) {
-			all = append(all, j.then(r, allowed))
-		}
+		proceeds = slices.DeleteFunc(proceeds, func(aspect string) bool { return !slower(aspect) })
 	}
 	return all
+}
+
+// bars reports whether a train must be ready to stop at a signal that shows an aspect.
+func bars(s *site.PlanSignal, aspect string) bool {
+	return s.Meanings[aspect].Speed == site.Halt || s.Meanings[aspect].OnSight
 }
 
 // speedAt returns the most at which a train passes a signal.

@@ -116,9 +116,7 @@ func (l *line) inNumbers(a etcs.Authority) etcs.Authority {
 // onward returns a journey with each route that may follow it, if the signal at its end is known to show proceed.
 func (o *outlook) onward(j journey, meaning site.Meaning) []journey {
 	next, speed := o.Signal(j.end()), promise(j, meaning)
-	stops := func(aspect string) bool {
-		return next.Meanings[aspect].Speed == site.Halt || next.Meanings[aspect].OnSight
-	}
+	stops := func(aspect string) bool { return bars(next, aspect) }
 	if speed == site.Halt && !meaning.OnSight && !slices.ContainsFunc(o.values(o.known, next.Name), stops) {
 		speed = anySpeed
 	}

@@ -110,7 +110,7 @@ func TestJunction(t *testing.T) {
 	assert.Equal(t, 920*etcs.Metre, diverging.Distance)
 	assert.Equal(t, etcs.Beyond{Distance: 150 * etcs.Metre, Release: 10}, *diverging.Danger)
 	assert.Equal(t, []int{120, 60}, []int{diverging.SpeedAt(219 * etcs.Metre), diverging.SpeedAt(220 * etcs.Metre)})
-	assert.Equal(t, []etcs.Stretch{{To: 520 * etcs.Metre, Value: 3}, {From: 520 * etcs.Metre, To: 1071 * etcs.Metre, Value: -5}}, diverging.Gradients)
+	assert.Equal(t, []etcs.Stretch{{To: 520 * etcs.Metre, Value: 3}, {From: 520 * etcs.Metre, To: 1070 * etcs.Metre, Value: -5}}, diverging.Gradients)
 	assert.Equal(t, "on sight", authority(t, config, "G7", "On sight").Mode)
 }
 
