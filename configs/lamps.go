@@ -34,17 +34,22 @@ func addImpliedChannels(s *site.Site, root yamlfile.Map) {
 	for _, c := range s.Channels {
 		listed[strings.ToLower(c.Name)] = true
 	}
-	add := func(channel site.Ref, unit string, fullScale float64) {
-		if !listed[strings.ToLower(channel.Name)] {
-			s.Channels = append(s.Channels, site.Channel{ID: site.ID(channel), Unit: unit, FullScale: fullScale, Gain: 1})
+	implied := map[string]bool{}
+	add := func(channel *site.Ref, unit string, fullScale float64) {
+		// A distant signal f may belong to a main signal F, but captures name their channels in any letter case.
+		if implied[strings.ToLower(channel.Name)] {
+			channel.Name += "_2"
+		}
+		if implied[strings.ToLower(channel.Name)] = true; !listed[strings.ToLower(channel.Name)] {
+			s.Channels = append(s.Channels, site.Channel{ID: site.ID(*channel), Unit: unit, FullScale: fullScale, Gain: 1})
 		}
 	}
 	written := root.Get("signals").List()
-	for i := range s.Signals {
+	for i, signal := range s.Signals {
 		if slices.ContainsFunc(written[i].Entries(), func(n yamlfile.Node) bool { return n.Key() == "lamps" }) {
-			for _, c := range s.Signals[i].Lamps() {
-				add(c.Voltage, "V", volts)
-				add(c.Current, "A", amperes)
+			for c := range signal.Lamps() {
+				add(&signal.Chambers[c].Voltage, "V", volts)
+				add(&signal.Chambers[c].Current, "A", amperes)
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package site
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -20,6 +21,18 @@ type Plan struct {
 
 	// Sound is set if the plan was read whole and does not contradict itself. Nothing can be said about any other.
 	Sound bool `json:"-"`
+}
+
+// AllValues returns the [Site.Values] of every signal and input, on which a plan may have conditions.
+func (s *Site) AllValues() map[string][]string {
+	values := make(map[string][]string, len(s.Signals)+len(s.Inputs))
+	for _, input := range slices.Backward(s.Inputs) {
+		values[input.Name] = input.Positions[:]
+	}
+	for _, signal := range slices.Backward(s.Signals) {
+		values[signal.Name] = Names(signal.Aspects)
+	}
+	return values
 }
 
 // A Length is in millimetres. A kilometre mark is one too, from kilometre 0.

@@ -55,6 +55,7 @@ type pass struct {
 
 	signals    map[string]int
 	read       []reading
+	values     map[string][]string
 	identities map[etcs.GroupID]*reading
 	planned    *planned
 	switchings map[*site.Signal][]*switching
@@ -68,6 +69,14 @@ func (p *pass) signal(name string) *site.Signal {
 		return &p.Signals[i]
 	}
 	return nil
+}
+
+// Values is [site.Site.Values] for many look-ups.
+func (p *pass) Values(name string) []string {
+	if p.values == nil {
+		p.values = p.AllValues()
+	}
+	return p.values[name]
 }
 
 func (p *pass) report(line int, remedy, format string, args ...any) {

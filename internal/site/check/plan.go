@@ -180,9 +180,9 @@ func groupAtSignal(p *pass, g *site.PlanGroup) {
 	if least := 1300 + runIn(0.1, speed); slices.Min(inRear) < least {
 		p.report(g.Line, "move the group back (SUBSET-040 4.1.1.4)", "the last balise of group %s lies %s in rear of signal %s, and needs %s", g.Name, slices.Min(inRear), s.Name, least)
 	}
-	group := site.Find(p.Groups, g.Name)
-	for i := 0; group != nil && i < len(group.Balises); i++ {
-		switch b := &group.Balises[i]; {
+	r := p.byIdentity(etcs.GroupID{Country: g.Country, Number: g.Number})
+	for i := 0; r != nil && r.group.Name == g.Name && i < len(r.group.Balises); i++ {
+		switch b := &r.group.Balises[i]; {
 		case !b.Switched():
 		case s.Detection != nil && inRear[i]+*s.Detection < 13_800:
 			p.report(g.Line, "move the group back (SUBSET-040 4.1.1.5)", "balise %s lies %s in rear of where a train puts signal %s back to stop, and needs 13.8 m, or the train trips itself", b.Name, inRear[i]+*s.Detection, s.Name)

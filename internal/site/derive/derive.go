@@ -38,12 +38,9 @@ type approach struct {
 }
 
 func newLine(s *site.Site) *line {
-	l := &line{track.New(s.Plan), map[string]*site.Signal{}, state{}, map[*site.Route][]string{}, map[*site.PlanGroup]approach{}}
+	l := &line{track.New(s.Plan), map[string]*site.Signal{}, s.AllValues(), map[*site.Route][]string{}, map[*site.PlanGroup]approach{}}
 	for i, signal := range s.Signals {
-		l.signals[signal.Name], l.states[signal.Name] = &s.Signals[i], site.Names(signal.Aspects)
-	}
-	for _, input := range s.Inputs {
-		l.states[input.Name] = input.Positions[:]
+		l.signals[signal.Name] = &s.Signals[i]
 	}
 	for i := range l.Routes {
 		r := &l.Routes[i]

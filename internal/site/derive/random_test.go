@@ -187,7 +187,6 @@ func TestTrainsAgreeWithRandomPlans(t *testing.T) {
 		for _, f := range report.Findings {
 			if strings.Contains(f.Message, "gets the service brake") {
 				continue
-			} // TEMP
 			require.NotEqual(t, site.Error, f.Severity, "line %d: %s [%s]\n%s\n%s", f.Line, f.Message, f.Rule, f.Seen(), text)
 		}
 	})

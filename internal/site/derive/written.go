@@ -189,13 +189,11 @@ func (l *line) misleads(path track.Path, links []etcs.Link) string {
 	groups := slices.DeleteFunc(l.Groups(path), func(g track.Passing) bool { return !g.Linked || g.At == 0 })
 	for i, link := range links {
 		at := Length(link.Distance)
-		switch planned := slices.ContainsFunc(l.Plan.Groups, func(g site.PlanGroup) bool { return identity(&g) == link.Group }); {
+		switch {
 		case link.Group.Number == etcs.UnknownGroup:
 			return "" // what follows depends on the way
-		case i >= len(groups) && planned:
-			return fmt.Sprintf("group %s is announced at %s, but is not on the way there", link.Group, at)
 		case i >= len(groups):
-			return fmt.Sprintf("group %s is announced at %s, but the plan has no such group", link.Group, at)
+			return fmt.Sprintf("group %s is announced at %s, but the plan has no further linked group on the way there", link.Group, at)
 		case identity(groups[i].PlanGroup) != link.Group:
 			return fmt.Sprintf("group %s is announced at %s, but the next linked one is %s (%s) at %s", link.Group, at, groups[i].Name, identity(groups[i].PlanGroup), groups[i].At)
 		case (at - groups[i].At).Abs() > site.Metre:

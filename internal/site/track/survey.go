@@ -24,13 +24,7 @@ type surveyor struct {
 // Survey finds where a site's plan contradicts itself. If it does not, each route gets its legs and the
 // conditions on its points, and the plan is sound.
 func Survey(s *site.Site) []site.Finding {
-	v := surveyor{Network: New(s.Plan), site: s, values: map[string][]string{}}
-	for _, signal := range s.Signals {
-		v.values[signal.Name] = site.Names(signal.Aspects)
-	}
-	for _, input := range s.Inputs {
-		v.values[input.Name] = input.Positions[:]
-	}
+	v := surveyor{Network: New(s.Plan), site: s, values: s.AllValues()}
 	// Each step takes for granted what those before it have found true.
 	for _, step := range []func(){v.names, v.places, v.ways} {
 		if step(); v.findings != nil {
