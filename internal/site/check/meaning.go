@@ -154,8 +154,8 @@ func pastAStop(p *pass, w *switching) {
 			if !p.stops(c) {
 				continue
 			}
-			if clear := p.shorterAtProceed(m, c, w.aspects[aspect.Name]); clear != nil {
-				p.report(m.line, remedy, "%s says \"%s\" while signal %s is at stop, but %s only \"%s\" while it is not", w.about(m), m, c.Of.Name, clear.name, clear)
+			if other := p.shorterAtProceed(m, c, w.aspects[aspect.Name]); other != nil {
+				p.report(m.line, remedy, "%s says \"%s\" while signal %s is at stop, but %s only \"%s\" while it is not", w.about(m), m, c.Of.Name, other.name, other)
 			} else if group := p.passed(m, p.signal(c.Of.Name)); group != "" {
 				p.report(m.line, remedy, "%s leads past group %s while signal %s is at stop: %s", w.about(m), group, c.Of.Name, m)
 			}

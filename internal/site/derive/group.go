@@ -15,7 +15,7 @@ import (
 // A packer turns the messages of one group into telegrams. It keeps the first failure, and does nothing useful after it.
 type packer struct {
 	*line
-	*site.PlanGroup
+	own   *site.PlanGroup
 	train etcs.Direction
 	wrong *failure
 }
@@ -24,7 +24,7 @@ type packer struct {
 type spread [][]etcs.Packet
 
 func (l *line) group(g *site.PlanGroup) (site.Group, *failure) {
-	p := packer{line: l, PlanGroup: g, train: etcs.Direction(etcs.Bit(l.approaches[g].nominal))}
+	p := packer{line: l, own: g, train: etcs.Direction(etcs.Bit(l.approaches[g].nominal))}
 	group := site.Group{ID: g.ID, PreSignal: g.PreSignal}
 	if g.Signal.Name != "" {
 		group.Balises = p.switched()
@@ -52,19 +52,19 @@ func (p *packer) fail(message, remedy string) {
 // balise names the balises of group A as A1, A2, and those of N1 as N1a, N1b.
 func (p *packer) balise(position int) site.ID {
 	suffix := strconv.Itoa(position + 1)
-	if unicode.IsDigit(rune(p.Name[len(p.Name)-1])) {
+	if unicode.IsDigit(rune(p.own.Name[len(p.own.Name)-1])) {
 		suffix = string(rune('a' + position))
 	}
-	return site.ID{Name: p.Name + suffix, Line: p.PlanGroup.Line}
+	return site.ID{Name: p.own.Name + suffix, Line: p.own.Line}
 }
 
 // switched returns as many switched balises as the longest message needs.
 func (p *packer) switched() []site.Balise {
-	messages, wrong := p.messages(p.PlanGroup)
+	messages, wrong := p.messages(p.own)
 	if p.wrong = wrong; wrong != nil {
 		return nil
 	}
-	fault := p.spread(p.atStop(p.PlanGroup, false), p.packet(etcs.Both, etcs.Outline{ID: 254}))
+	fault := p.spread(p.atStop(p.own, false), p.packet(etcs.Both, etcs.Outline{ID: 254}))
 	spreads, need, count := make([]spread, len(messages)), len(fault), map[string]int{}
 	for i, m := range messages {
 		spreads[i] = p.spread(m.saying)
@@ -72,13 +72,13 @@ func (p *packer) switched() []site.Balise {
 		count[m.aspect]++
 	}
 	balises := make([]site.Balise, need)
-	if need > p.Balises || p.wrong != nil {
+	if need > p.own.Balises || p.wrong != nil {
 		return balises
 	}
-	line, aspects := p.PlanGroup.Line, p.states[p.PlanGroup.Signal.Name]
+	line, aspects := p.own.Line, p.states[p.own.Signal.Name]
 	for at := range balises {
 		balises[at] = site.Balise{
-			ID: p.balise(at), Signal: p.PlanGroup.Signal, ReadBack: p.ReadBack,
+			ID: p.balise(at), Signal: p.own.Signal, ReadBack: p.own.ReadBack,
 			Fallback: p.telegram(at, site.FallbackCounter, line, fault.of(at)), Default: p.telegram(at, site.DefaultCounter, line, fault.of(at)),
 		}
 	}
@@ -132,16 +132,16 @@ func (p *packer) spread(s saying, others ...etcs.Packet) spread {
 			}
 		}
 	}
-	for _, outline := range slices.Concat(s.main.Outlines(p.Country), s.orders) {
+	for _, outline := range slices.Concat(s.main.Outlines(p.own.Country), s.orders) {
 		put(p.packet(p.train, outline), nil)
 	}
 	for _, packet := range others {
 		put(packet, nil)
 	}
 	if s.infill.Order == etcs.Proceed {
-		main := identity(p.GroupAt(p.Target(p.PlanGroup).Name))
-		reference := p.packet(p.train, etcs.Outline{ID: 136, Item: etcs.Item{Values: main.Values(p.Country)}})
-		for _, outline := range s.infill.Outlines(p.Country) {
+		main := identity(p.GroupAt(p.Target(p.own).Name))
+		reference := p.packet(p.train, etcs.Outline{ID: 136, Item: etcs.Item{Values: main.Values(p.own.Country)}})
+		for _, outline := range s.infill.Outlines(p.own.Country) {
 			put(p.packet(p.train, outline), &reference)
 		}
 	}
@@ -158,7 +158,7 @@ func (p *packer) packet(train etcs.Direction, outline etcs.Outline) etcs.Packet 
 
 func (p *packer) telegram(position, counter, line int, packets []etcs.Packet) *site.Telegram {
 	header := etcs.Values{
-		"M_VERSION": p.Version, "N_PIG": position, "N_TOTAL": p.Balises - 1, "M_MCOUNT": counter, "NID_C": p.Country, "NID_BG": p.Number, "Q_LINK": etcs.Bit(p.Linked),
+		"M_VERSION": p.Version, "N_PIG": position, "N_TOTAL": p.own.Balises - 1, "M_MCOUNT": counter, "NID_C": p.own.Country, "NID_BG": p.own.Number, "Q_LINK": etcs.Bit(p.own.Linked),
 	}
 	size := etcs.Long // which leaves room for speed restrictions
 	if counter == etcs.AlwaysMatches {

@@ -93,8 +93,8 @@ func promise(j journey, meaning site.Meaning) int {
 
 // edge returns the speed that is announced for the end of a journey, if the plan ends there with another encoder's signal; or else site.Halt.
 func (o *outlook) edge(j journey, meaning site.Meaning) int {
-	if last, speed := o.Signal(j.end()), promise(j, meaning); last.Role == site.MainSignal && last.Meanings == nil && speed != anySpeed {
-		return speed
+	if last := o.Signal(j.end()); last.Role == site.MainSignal && last.Meanings == nil && promise(j, meaning) != site.Halt {
+		return meaning.Next
 	}
 	return site.Halt
 }
@@ -165,7 +165,7 @@ func bars(s *site.PlanSignal, aspect string) bool {
 // speedAt returns the most at which a train passes a signal.
 func (l *line) speedAt(s *site.PlanSignal) int {
 	speed := site.LineSpeed
-	ways, _ := l.Onward(s.Place.Reversed(), site.Metre)
+	ways, _ := l.Onward(s.Reversed(), site.Metre)
 	for _, w := range ways {
 		for _, limit := range l.Limits(w.Reversed()) {
 			if limit.When == nil {

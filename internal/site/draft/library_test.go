@@ -47,7 +47,7 @@ func TestLibraryPassesCheckAndCampaign(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			config, err := configs.Parse(name, text)
 			require.NoError(t, err)
-			cases, err := campaign.Plan(config, nil, 1, 1)
+			cases, err := campaign.Plan(config, campaign.Options{Seed: 1})
 			require.NoError(t, err)
 			report, err := campaign.Run(t.Context(), cases, func() {})
 			require.NoError(t, err)
