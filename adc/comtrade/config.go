@@ -43,6 +43,7 @@ func (e Encoding) width() int {
 // A config is what a .cfg file says.
 type config struct {
 	year     string
+	recorder string        // the station and the device
 	channels []adc.Channel // analog, then digital
 	scales   []scale       // of the analog channels
 	segments []segment     // none if only the timestamps tell the time
@@ -136,6 +137,7 @@ func parseConfig(text []byte, before int64) (*config, error) {
 	if p.next("the station and device", 1); p.text(2) != "" {
 		c.year = p.text(2)
 	}
+	c.recorder = strings.Trim(p.text(0)+", "+p.text(1), ", ")
 	c.parseChannels(p)
 	p.next("the line frequency", 1)
 	c.parseRates(p)

@@ -23,11 +23,11 @@ import (
 
 // A Reader is an [adc.Source]. A record with several rates comes at the highest of them.
 type Reader struct {
-	format adc.Format
-	how    string
-	read   func() (adc.Block, error)
-	codes  *pcm.Decoder   // nil unless its blocks are passed on as they are
-	fitted *timebase.Grid // nil unless the timestamps give the rate
+	format        adc.Format
+	how, recorder string
+	read          func() (adc.Block, error)
+	codes         *pcm.Decoder   // nil unless its blocks are passed on as they are
+	fitted        *timebase.Grid // nil unless the timestamps give the rate
 }
 
 // NewReader reads a .cfg file, and prepares to read its .dat file.
@@ -132,7 +132,7 @@ func newReader(c *config, dat *bufio.Reader, linesBefore int64, opts adc.ReadOpt
 	log := &timebase.Log{Warn: opts.Warn, Place: "record"}
 	records := newRecords(c, dat, linesBefore, log)
 	read := timebase.Observe(records.read, c.channels, log, opts.Recorded)
-	r := &Reader{format: adc.Format{Start: c.start, Channels: c.channels}, how: fmt.Sprintf("COMTRADE %.4s, %s", c.year, c.encoding)}
+	r := &Reader{recorder: c.recorder, format: adc.Format{Start: c.start, Channels: c.channels}, how: fmt.Sprintf("COMTRADE %.4s, %s", c.year, c.encoding)}
 	var rates []float64
 	for _, s := range c.segments {
 		rates = append(rates, s.rate)
@@ -186,6 +186,9 @@ func (r *Reader) Prescale(scalings []*pcm.Scaling) {
 		r.codes.Prescale(scalings)
 	}
 }
+
+// Recorder returns the station and the device, as the record names them.
+func (r *Reader) Recorder() string { return r.recorder }
 
 // String says how the record is read.
 func (r *Reader) String() string { return r.how }

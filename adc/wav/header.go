@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/leu/leu/internal/sampling/timebase"
 )
@@ -35,6 +36,7 @@ type header struct {
 	width     int   // bytes a sample
 	bits      int   // of them in use
 	size      int64 // bytes of samples, or unknown
+	note      string
 }
 
 func readHeader(r *bufio.Reader) (header, error) {
@@ -106,6 +108,8 @@ func (h *header) parseChunk(id string, body []byte) error {
 	switch {
 	case id == "fmt ":
 		return h.parseFormat(body)
+	case id == "JUNK":
+		h.note = strings.TrimRight(string(body), "\x00")
 	case id == "ds64" && len(body) >= 16: // EBU Tech 3306
 		if size := h.order.Uint64(body[8:]); size > 0 && size < math.MaxInt64 {
 			h.size = int64(size)

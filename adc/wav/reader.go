@@ -77,6 +77,9 @@ func (r *Reader) Prescale(scalings []*pcm.Scaling) {
 	}
 }
 
+// Note returns what [WriteWithNote] was given.
+func (r *Reader) Note() string { return r.header.note }
+
 // String says how the stream is read.
 func (r *Reader) String() string {
 	kind := "integer"

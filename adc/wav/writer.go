@@ -28,12 +28,17 @@ const (
 // completes the header, as RF64 beyond 4 GiB. On a stream it leaves the length
 // open, and passes on each block as it comes.
 func Write(w io.Writer, src adc.Source, encoding Encoding) error {
+	return WriteWithNote(w, src, encoding, "")
+}
+
+// WriteWithNote is [Write] with up to 28 bytes of text in the header's spare room, which RF64 has not. See [Reader.Note].
+func WriteWithNote(w io.Writer, src adc.Source, encoding Encoding, note string) error {
 	format := src.Format()
 	gains, err := gainsOf(format)
 	if err != nil {
 		return err
 	}
-	h := header{tag: tagFloat, channels: len(gains), rate: format.Rate, width: 4, size: unknown}
+	h := header{tag: tagFloat, channels: len(gains), rate: format.Rate, width: 4, size: unknown, note: note}
 	if encoding == Int16 {
 		h.tag, h.width = tagInteger, 2
 	}
@@ -123,6 +128,8 @@ func (h *header) encode() []byte {
 		le.PutUint64(ds64, uint64(length-8+h.size))
 		le.PutUint64(ds64[8:], uint64(h.size))
 		le.PutUint64(ds64[16:], uint64(h.size)/uint64(frame))
+	} else {
+		copy(ds64, h.note)
 	}
 	b := append(le.AppendUint32([]byte(container), total), "WAVE"+spare...)
 	b = append(le.AppendUint32(b, 28), ds64...)

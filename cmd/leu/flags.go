@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -29,4 +31,27 @@ func warnOfIgnoredFlags(cmd *cobra.Command, args []string) {
 		given[key] = value
 		return nil
 	})
+}
+
+// choiceFlag is a --format flag that takes one of a few words, the first by default.
+type choiceFlag struct {
+	choices []string
+	chosen  string
+}
+
+func addFormat(cmd *cobra.Command, usage string, choices ...string) *choiceFlag {
+	f := &choiceFlag{choices, choices[0]}
+	cmd.Flags().Var(f, "format", usage+": "+strings.Join(choices, ", "))
+	return f
+}
+
+func (f *choiceFlag) String() string { return f.chosen }
+func (f *choiceFlag) Type() string   { return "FORMAT" }
+
+func (f *choiceFlag) Set(text string) error {
+	if text = strings.ToLower(text); !slices.Contains(f.choices, text) {
+		return fmt.Errorf("use one of %s", strings.Join(f.choices, ", "))
+	}
+	f.chosen = text
+	return nil
 }

@@ -231,26 +231,3 @@ func (w *workbench) line(text string) {
 	_, _ = w.out.WriteString(text)
 	_ = w.out.WriteByte('\n')
 }
-
-// telegramFormat is a --format flag that takes one of a few words, the first by default.
-type telegramFormat struct {
-	choices []string
-	chosen  string
-}
-
-func addTelegramFormat(cmd *cobra.Command, usage string, choices ...string) *telegramFormat {
-	f := &telegramFormat{choices, choices[0]}
-	cmd.Flags().Var(f, "format", usage+": "+strings.Join(choices, ", "))
-	return f
-}
-
-func (f *telegramFormat) String() string { return f.chosen }
-func (f *telegramFormat) Type() string   { return "FORMAT" }
-
-func (f *telegramFormat) Set(text string) error {
-	if text = strings.ToLower(text); !slices.Contains(f.choices, text) {
-		return fmt.Errorf("use one of %s", strings.Join(f.choices, ", "))
-	}
-	f.chosen = text
-	return nil
-}

@@ -51,7 +51,7 @@ func newDecodeCommand() *cobra.Command {
   fields  NAME=decimal in the order of sending, on a line for each telegram`,
 		Example: "  leu telegram decode A00200802032431024A0007FE000001128061088061FFFFFFFFFC0",
 	}
-	format := addTelegramFormat(cmd, "what to print", "text", "yaml", "json", "jsonl", "fields")
+	format := addFormat(cmd, "what to print", "text", "yaml", "json", "jsonl", "fields")
 	var config string
 	configFlag(cmd, &config)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -28,7 +28,7 @@ several telegrams are compared in pairs; a single input must hold two telegrams.
 The status is 1 if they differ.`,
 		Args: cobra.MaximumNArgs(2),
 	}
-	format := addTelegramFormat(cmd, "what to print", "text", "jsonl")
+	format := addFormat(cmd, "what to print", "text", "jsonl")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		w := newWorkbench(cmd)
 		sides, err := w.readSides(args)

@@ -33,7 +33,7 @@ the inputs are the telegrams that a train reads from one balise group, and the
 rules for a whole message apply too. The telegrams of a configuration are taken
 group by group, in each aspect. The status is 1 with any error.`,
 	}
-	format := addTelegramFormat(cmd, "what to print", "text", "jsonl")
+	format := addFormat(cmd, "what to print", "text", "jsonl")
 	configFlag(cmd, &config)
 	cmd.Flags().BoolVar(&asGroup, "group", false, "take the telegrams together, one for each balise of a group")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -41,7 +41,7 @@ it begins, and again after a fault has interrupted it. The status is 1 if there 
 With --format hex, the shaped telegrams can be piped into the other commands.`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	format := addTelegramFormat(cmd, "what to print", "text", "jsonl", "hex")
+	format := addFormat(cmd, "what to print", "text", "jsonl", "hex")
 	cmd.Flags().StringVarP(&config, "config", "c", "", "name the telegrams after the configuration in this `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		names, err := telegramNames(config)

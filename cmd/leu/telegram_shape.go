@@ -119,7 +119,7 @@ engineering rules are for 'leu telegram lint'.`,
     - {packet: 12, Q_DIR: both, V_MAIN: 100 km/h, V_EMA: 0 km/h, T_EMA: infinite, L_ENDSECTION: 1400 m}
   END`,
 	}
-	format := addTelegramFormat(cmd, "how the input is written", string(telegramfile.Auto), string(telegramfile.YAML), string(telegramfile.Fields))
+	format := addFormat(cmd, "how the input is written", string(telegramfile.Auto), string(telegramfile.YAML), string(telegramfile.Fields))
 	cmd.Flags().BoolVar(&shape, "shape", false, "print the shaped telegram instead")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		w := newWorkbench(cmd)

@@ -34,6 +34,7 @@ func Join(paths []string, opts Options) (*Capture, error) {
 			all.Close()
 			return nil, err
 		}
+		all.Simulated = all.Simulated || c.Simulated
 		hows, all.preamble = append(hows, c.How), append(all.preamble, c.preamble...)
 	}
 	all.unnamed = j.name()

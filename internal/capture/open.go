@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/leu/leu/adc"
@@ -42,6 +43,8 @@ type Options struct {
 type Capture struct {
 	Name string // the path, or "standard input"
 	How  string // its format, and how it is read
+
+	Simulated bool // the file says that it is
 
 	src      adc.Source
 	reader   adc.Source // of the file, beneath any mapping or trimming
@@ -132,6 +135,8 @@ type namedError struct {
 func (e *namedError) Error() string { return e.name + ": " + e.err.Error() }
 func (e *namedError) Unwrap() error { return e.err }
 
+var saysSimulated = regexp.MustCompile(`(?i)simulated|simulation|emulated|spice`)
+
 type reader interface {
 	adc.Source
 	fmt.Stringer
@@ -153,8 +158,14 @@ func (c *Capture) open(path string, opts Options) error {
 	}
 	c.src, c.reader, c.format, c.How = r, r, r.Format(), r.String()
 	c.unnamed = !slices.ContainsFunc(c.format.Channels, func(c adc.Channel) bool { return c.Name != "" })
-	if text, is := r.(*csv.Reader); is {
-		c.preamble = text.Preamble()
+	switch r := r.(type) {
+	case *csv.Reader:
+		c.preamble = r.Preamble()
+		c.Simulated = slices.ContainsFunc(c.preamble, saysSimulated.MatchString)
+	case *comtrade.Reader:
+		c.Simulated = saysSimulated.MatchString(r.Recorder())
+	case *wav.Reader:
+		c.Simulated = saysSimulated.MatchString(r.Note())
 	}
 	if opts.Rate != 0 {
 		c.format.Rate = opts.Rate

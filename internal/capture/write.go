@@ -19,7 +19,7 @@ type WriteOptions struct {
 	// Compact writes WAV and COMTRADE in 16 bits, not as floating point. It needs each channel's FullScale.
 	Compact bool
 
-	// Record describes a COMTRADE record.
+	// Record describes a COMTRADE record. A WAV file keeps the device.
 	Record comtrade.WriteOptions
 }
 
@@ -47,7 +47,7 @@ func WriteWith(path string, src adc.Source, opts WriteOptions) error {
 			return packed.Close()
 		}
 	case ".wav":
-		write = func(w io.Writer) error { return wav.Write(w, src, encoding) }
+		write = func(w io.Writer) error { return wav.WriteWithNote(w, src, encoding, opts.Record.Device) }
 	case ".cff":
 		write = func(w io.Writer) error { return comtrade.WriteCFF(w, src, opts.Record) }
 	case ".cfg", ".dat":

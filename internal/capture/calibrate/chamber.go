@@ -4,6 +4,7 @@ package calibrate
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
@@ -115,3 +116,8 @@ func measureSteps(src adc.Source, pairs []measure.Pair, visit func(*measure.Row)
 }
 
 var quantityUnits = [...]string{"V", "mA", "W", "Hz", "°"}
+
+func crossedAdvice(s *site.Site, c *chamber) string {
+	return fmt.Sprintf("%s does not come and go with %s: one of them is crossed with another channel, or dead, or the bulb is broken. 'leu commission' tells which",
+		s.Channels[c.channels[sinterface.Current]].Name, s.Channels[c.channels[sinterface.Voltage]].Name)
+}

@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -20,6 +21,8 @@ type Survey struct {
 	Chamber string   `json:"chamber"`
 	Margins []Margin `json:"margins"`
 	Hints   []string `json:"hints"`
+
+	Reversed bool `json:"-"` // power flows backwards
 }
 
 // A Margin is the range of one quantity in one state, in the configuration's units.
@@ -36,26 +39,54 @@ type Margin struct {
 	unit string
 }
 
-// Margins surveys the chambers of a site, whose channels src delivers. Edges and
-// inrush are left out. After an error it returns what it had found until then.
-func Margins(s *site.Site, src adc.Source) ([]Survey, error) {
+// A Surveyor surveys the chambers of a site from its channels. Edges and inrush are left out.
+type Surveyor struct {
+	*measure.Meter
+
+	// SkipJumps takes a dip for an edge, so that only settled values count.
+	SkipJumps bool
+
+	site      *site.Site
+	surveyors []surveyor
+}
+
+// NewSurveyor returns one for blocks of a format.
+func NewSurveyor(s *site.Site, format adc.Format) *Surveyor {
 	chambers, pairs := chambersOf(s)
-	surveyors := make([]surveyor, len(chambers))
-	for i, c := range chambers {
+	all := &Surveyor{site: s}
+	for _, c := range chambers {
 		lamp := c.lampType.Physical()
-		surveyors[i] = surveyor{chamber: c, lamp: lamp, extents: make([][len(site.QuantityKeys)]extent, 1+len(lamp.Lit))}
+		all.surveyors = append(all.surveyors, surveyor{chamber: c, lamp: lamp, extents: make([][len(site.QuantityKeys)]extent, 1+len(lamp.Lit))})
 	}
-	err := measureSteps(src, pairs, func(row *measure.Row) bool {
-		for i := range surveyors {
-			surveyors[i].add(surveyors[i].step(row))
+	all.Meter = measure.NewMeter(format, pairs, sinterface.Step.Seconds(), func(row *measure.Row) {
+		for i := range all.surveyors {
+			all.surveyors[i].add(all.surveyors[i].step(row), all.SkipJumps)
 		}
-		return true
 	})
-	var surveys []Survey
-	for _, v := range surveyors {
-		surveys = append(surveys, Survey{v.signal, v.name, v.margins(), v.hints(s)})
+	return all
+}
+
+// Surveys comes after the last block.
+func (s *Surveyor) Surveys() (surveys []Survey) {
+	s.Flush()
+	for _, v := range s.surveyors {
+		surveys = append(surveys, Survey{v.signal, v.name, v.margins(), v.hints(s.site), v.reversed()})
 	}
-	return surveys, err
+	return surveys
+}
+
+// Margins surveys all that src delivers. After an error it returns what it had found until then.
+func Margins(s *site.Site, src adc.Source) ([]Survey, error) {
+	surveyor := NewSurveyor(s, src.Format())
+	for {
+		block, err := src.Read()
+		if errors.Is(err, io.EOF) {
+			return surveyor.Surveys(), nil
+		} else if err != nil {
+			return surveyor.Surveys(), err
+		}
+		surveyor.Feed(block)
+	}
 }
 
 type surveyor struct {
@@ -64,11 +95,14 @@ type surveyor struct {
 
 	recent [stepsBeforeEdge]step // held back until no edge has followed them
 	fed    bool
-	run    int // steps since the last edge
+	level  float64 // that said so
+	run    int     // steps since the last edge
 
-	extents       [][len(site.QuantityKeys)]extent // dark, then each lit state
-	offsets       [2]means                         // while dark, and while lit on alternating current
-	lit, backward int                              // steps
+	extents        [][len(site.QuantityKeys)]extent // dark, then each lit state
+	offsets        [2]means                         // while dark, and while lit on alternating current
+	starved, stray int                              // steps with a voltage and no current, and with a current that comes and goes without one
+	darkMeans      [2]float64                       // the least and the greatest of the current
+	lit, backward  int                              // steps
 }
 
 type means struct {
@@ -81,15 +115,17 @@ type extent struct {
 	steps, outside int
 }
 
-func (v *surveyor) add(now step) {
+func (v *surveyor) add(now step, skipJumps bool) {
 	idle, limited := v.lamp.Dark.Limit(v.watched())
 	if !limited {
 		idle = v.lamp.Dark[0]
 	}
 	x := now.Of(idle.Quantity)
-	if fed := !idle.Contains(x); fed != v.fed || math.IsNaN(x) {
+	const jump = 0.05 // from one step to the next
+	if fed := !idle.Contains(x); fed != v.fed || math.IsNaN(x) || skipJumps && fed && math.Abs(x-v.level) > jump*x {
 		v.fed, v.run = fed, 0
 	}
+	v.level = x
 	settling := stepsAfterEdge
 	if v.fed {
 		settling = max(settling, int(v.lamp.Inrush/sinterface.Step)+2)
@@ -111,6 +147,7 @@ func (v *surveyor) count(s *step) {
 			v.backward++
 		}
 	}
+	v.compareCurrent(s)
 	for _, l := range window {
 		x, e := s.Of(l.Quantity), &v.extents[state][l.Quantity]
 		if math.IsNaN(x-x) || !v.fed && l.Quantity == sinterface.Frequency {
@@ -129,6 +166,30 @@ func (v *surveyor) count(s *step) {
 		o.sums[0], o.sums[1], o.steps = o.sums[0]+s.means[0], o.sums[1]+s.means[1], o.steps+1
 	}
 }
+
+// compareCurrent counts the steps at which the current does not go with the voltage. An offset is steady, and is none of them.
+func (v *surveyor) compareCurrent(s *step) {
+	lit, limited := v.lamp.Lit[0].Window.Limit(sinterface.Current)
+	mean := s.means[sinterface.Current]
+	switch {
+	case !limited || !v.wired(sinterface.Power) || math.IsNaN(mean):
+	case v.fed && s.Current < lit.Min/4:
+		v.starved++
+	case !v.fed:
+		if v.darkMeans == [2]float64{} {
+			v.darkMeans = [2]float64{mean, mean}
+		}
+		v.darkMeans = [2]float64{min(v.darkMeans[0], mean), max(v.darkMeans[1], mean)}
+		if s.ripple(sinterface.Current) > lit.Min/2 || v.darkMeans[1]-v.darkMeans[0] > lit.Min/2 {
+			v.stray++
+		}
+	}
+}
+
+// crossed reports whether the current is not this lamp's, so that neither its sign nor its mean says anything of a sensor.
+func (v *surveyor) crossed() bool { return v.stray >= sustained || v.starved*2 > v.lit }
+
+func (v *surveyor) reversed() bool { return v.backward*2 > v.lit && !v.crossed() }
 
 // nearestState returns the first of the lit states with the fewest limits broken.
 func (v *surveyor) nearestState(m *sinterface.Measurement) (nearest int) {
@@ -173,7 +234,10 @@ func seconds(steps int) float64 { return float64(steps) / (1 / sinterface.Step.S
 
 func (v *surveyor) hints(s *site.Site) []string {
 	hints := []string{}
-	if v.backward*2 > v.lit {
+	if v.crossed() {
+		return append(hints, crossedAdvice(s, &v.chamber))
+	}
+	if v.reversed() {
 		hints = append(hints, fmt.Sprintf("power flows backwards: is the sensor of %s reversed? Try --gain %[1]s=-1", s.Channels[v.channels[sinterface.Current]].Name))
 	}
 	// A transformer that is switched on draws direct current for a while, so the dark tells an offset best.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/leu/leu/adc"
@@ -39,7 +40,8 @@ type Proposal struct {
 	Flashes  []Flash
 	Doubts   []string
 
-	corrected []int // channels; chambers may share one
+	crossed   []string // the doubts about lamps that were left out
+	corrected []int    // channels; chambers may share one
 }
 
 // A LampType is the proposal for one kind of lamp.
@@ -93,10 +95,12 @@ func Propose(s *site.Site, src adc.Source) (*Proposal, error) {
 	for i := range s.LampTypes {
 		lamps := slices.DeleteFunc(slices.Clone(traces), func(t *trace) bool { return t.lampType != &s.LampTypes[i] })
 		if len(lamps) > 0 {
-			p.proposeType(&s.LampTypes[i], lamps)
+			p.proposeType(s, &s.LampTypes[i], lamps)
 		}
 	}
-	if len(p.Types) == 0 {
+	if len(p.Types) == 0 && p.crossed != nil {
+		return nil, errors.New(strings.Join(p.crossed, "\n"))
+	} else if len(p.Types) == 0 {
 		return nil, fmt.Errorf("no lamp is lit for half a second in these %.3g s; record the signal as it shows its aspects", p.Seconds)
 	}
 	for _, signal := range s.Signals {
@@ -133,11 +137,12 @@ func alternates(lampType *site.LampType, lamps []*trace) bool {
 	return wave > 0.6*mean // rectified current has 0.48
 }
 
-func (p *Proposal) proposeType(lampType *site.LampType, lamps []*trace) {
+func (p *Proposal) proposeType(s *site.Site, lampType *site.LampType, lamps []*trace) {
 	alternating := alternates(lampType, lamps)
 	for _, q := range sensed {
 		cutAlike(slices.DeleteFunc(slices.Clone(lamps), func(t *trace) bool { return t.watched() != q }), alternating)
 	}
+	lamps = p.withoutCrossed(s, lamps, alternating)
 	var lit, dark []*step
 	for _, t := range lamps {
 		t.correct(alternating)
@@ -174,6 +179,38 @@ func (p *Proposal) proposeType(lampType *site.LampType, lamps []*trace) {
 		p.doubtf("type %s has further lit states, which are not proposed; calibrate from a recording of each", lampType.Name)
 	}
 	p.Types = append(p.Types, proposed)
+}
+
+// withoutCrossed leaves out the lamps whose current does not go with their voltage: nothing about their sensors can be told.
+func (p *Proposal) withoutCrossed(s *site.Site, lamps []*trace, alternating bool) []*trace {
+	type flow struct{ lit, dark float64 } // without the sensor's offset
+	flows, usual := map[*trace]flow{}, 0.0
+	for _, t := range lamps {
+		if !t.wired(sinterface.Power) {
+			continue
+		}
+		level := func(s *step) float64 { return s.ripple(sinterface.Current) }
+		if !alternating {
+			rest := quantile(0.5, collect(t.settled(false), func(s *step) float64 { return s.means[sinterface.Current] }))
+			level = func(s *step) float64 { return math.Abs(s.means[sinterface.Current] - rest) }
+		}
+		f := flow{quantile(0.5, collect(t.settled(true), level)), highest(collect(t.settled(false), level))}
+		for _, x := range []float64{f.lit, f.dark} {
+			if x > usual {
+				usual = x
+			}
+		}
+		flows[t] = f
+	}
+	return slices.DeleteFunc(slices.Clone(lamps), func(t *trace) bool {
+		f, sensed := flows[t]
+		if !sensed || usual < leastLitCurrent || !(f.dark > usual/4 || f.lit < usual/10) {
+			return false
+		}
+		p.doubtf("%s is left out. %s", t.name, crossedAdvice(s, &t.chamber))
+		p.crossed = append(p.crossed, p.Doubts[len(p.Doubts)-1])
+		return true
+	})
 }
 
 // cutAlike cuts lamps of one kind at half their usual lit level.

@@ -1,0 +1,103 @@
+package commission
+
+import (
+	"math"
+	"slices"
+)
+
+// What each way of explaining a recording costs. A picture with the right number of steady and flashing
+// channels costs little, since crossed wires leave those numbers as they are.
+const (
+	costOfCount   = 1.0 // for each channel too many or too few in a state
+	costOfIdle    = 0.1 // for each channel that is idle and should not be
+	costOfActive  = 0.2 // for each in any other wrong state
+	costOfSharing = 0.8 // for each channel that a step should change, if it changes none, as when its lamp is dead
+	costOfMissing = 3.0 // a step is not in the recording
+	costOfExtra   = 0.5 // for each second of a stretch that is no step, up to extraSeconds; a tenth of it before the first and after the last
+	extraSeconds  = 4
+)
+
+func distance(seen, wanted picture) (cost float64) {
+	var counts [flashing + 1]int
+	for i, s := range seen {
+		if s != wanted[i] {
+			counts[min(s, flashing)]++
+			counts[min(wanted[i], flashing)]--
+			if cost += costOfActive; s == idle {
+				cost += costOfIdle - costOfActive
+			}
+		}
+	}
+	return cost + costOfCount*(math.Abs(float64(counts[steady]))+math.Abs(float64(counts[flashing])))/2
+}
+
+func differing(a, b picture) (channels int) {
+	for i := range a {
+		if a[i] != b[i] {
+			channels++
+		}
+	}
+	return channels
+}
+
+// align returns for each wanted picture the index of its stretch, or -1, in the order that costs least.
+func align(stretches []stretch, wanted []picture) []int {
+	// A node has placed so many steps, and passed so many stretches. In a taken one, the last step has the last stretch.
+	type node struct{ steps, stretches, taken int }
+	type way struct {
+		cost float64
+		from node
+	}
+	ways := make([][][2]way, len(wanted)+1)
+	for i := range ways {
+		ways[i] = slices.Repeat([][2]way{{{cost: math.Inf(1)}, {cost: math.Inf(1)}}}, len(stretches)+1)
+	}
+	at := func(n node) *way { return &ways[n.steps][n.stretches][n.taken] }
+	try := func(from, to node, cost float64) {
+		if cost += at(from).cost; cost < at(to).cost {
+			*at(to) = way{cost, from}
+		}
+	}
+	at(node{}).cost = 0
+	for i := range ways {
+		for j := range ways[i] {
+			for taken := range 2 {
+				here := node{i, j, taken}
+				if math.IsInf(at(here).cost, 1) {
+					continue
+				}
+				if j < len(stretches) {
+					try(here, node{i, j + 1, 0}, extraCost(stretches[j], i == 0 || i == len(wanted)))
+				}
+				if i == len(wanted) {
+					continue
+				}
+				if j < len(stretches) {
+					try(here, node{i + 1, j + 1, 1}, distance(stretches[j].picture, wanted[i]))
+				}
+				if taken == 1 {
+					try(here, node{i + 1, j, 1}, costOfSharing*float64(differing(wanted[i], wanted[i-1])))
+				}
+				try(here, node{i + 1, j, 0}, costOfMissing)
+			}
+		}
+	}
+	found, end := make([]int, len(wanted)), node{len(wanted), len(stretches), 0}
+	if other := (node{end.steps, end.stretches, 1}); at(other).cost < at(end).cost {
+		end = other
+	}
+	for n := end; n.steps > 0; n = at(n).from {
+		if at(n).from.steps < n.steps {
+			found[n.steps-1] = n.taken*n.stretches - 1
+		}
+	}
+	return found
+}
+
+func extraCost(s stretch, outside bool) float64 {
+	cost := costOfExtra * min(float64(s.to-s.from)*frameSeconds, extraSeconds)
+	if outside {
+		return cost / 10
+	}
+	return cost
+}
