@@ -17,9 +17,10 @@ import (
 
 // Limits on a plan.
 const (
-	maxPlanItems = 20_000  // in each list
-	maxGradients = 200_000 // on all tracks together
-	maxKm        = 100_000
+	maxPlanItems   = 20_000  // in each list
+	maxGradients   = 200_000 // on all tracks together
+	maxSuggestions = 200     // each takes time in proportion to the names
+	maxKm          = 100_000
 )
 
 // A planReader reads the track plan of a site whose signals, inputs and written groups are known.
@@ -30,6 +31,7 @@ type planReader struct {
 	signals  map[string]int // of the plan
 	own      map[string]int // the site's signals
 	written  map[string]int
+	unknown  int // tracks, so far
 	country  int
 	spacing  site.Length
 	accuracy int
@@ -79,7 +81,11 @@ func (r *planReader) track(n yamlfile.Node, usual string) *site.Track {
 	name := cmp.Or(n.Name(), usual)
 	i, known := r.tracks[name]
 	if !known && n.Present() {
-		n.Fail(fmt.Sprintf("unknown track %q", name), suggest.Remedy(name, site.Names(r.plan.Tracks)))
+		remedy := "define it, or correct the name"
+		if r.unknown++; r.unknown <= maxSuggestions {
+			remedy = suggest.Remedy(name, site.Names(r.plan.Tracks))
+		}
+		n.Fail(fmt.Sprintf("unknown track %q", name), remedy)
 	}
 	return &r.plan.Tracks[i]
 }

@@ -41,6 +41,11 @@ var engineeringExamples = []example{
 
 	{"aspect-meaning", with(withBook, "V_EMA: 100 km/h", "V_EMA: «100|105» km/h", "Sz, packets: go, V_MAIN: 40 km/h, V_EMA: 0, L_ENDSECTION: 900 m", "Sz, packets: halt"), "aspect: S3", "105 km/h at its end"},
 	{"aspect-meaning", with(withBook, "Sz, packets: go", "Sz, packets: [go, "+onSight+"]"), "aspect: Sz", "gives full supervision"},
+	{"aspect-meaning", with(withBook, "Sz, packets: go, V_MAIN: 40 km/h, V_EMA: 0, L_ENDSECTION: 900 m", "Sz, packets: halt",
+		"S5, packets: go", "S5, packets: [go, {packet: 5, Q_DIR: nominal, links: {D_LINK: «880|500» m, NID_BG: 10, Q_LINKORIENTATION: nominal, Q_LINKREACTION: trip, Q_LOCACC: 5}}]",
+		"signals:\n", "signals:\n  - {name: N, rule_book: de-ks, drive: command, aspects: [Hp 0, Ks 2]}\n",
+		"balise_groups:\n", "balise_groups:\n  - {name: N, header: {NID_BG: 10}, balises: [{name: N1, signal: N, fallback: {packets: halt}, telegrams: "+
+			"[{aspect: Hp 0, packets: halt}, {aspect: Ks 2, packets: go, V_MAIN: 40 km/h, V_EMA: 0, L_ENDSECTION: 900 m}]}]}\n"), "aspect: S5", "leads past group N"},
 	{"above-line-speed", edits("    timing:", "    line_speed_kmh: «160|155»\n    timing:"), "aspect: S2", "permits 160 km/h"},
 	{"degradation-weakens", edits("V_EMA: 100 km/h,", "V_EMA: 100 km/h, D_DP: 50 m, V_RELEASEDP: 20 km/h,", "160 km/h, V_EMA: 0,", "160 km/h, V_EMA: 0, D_DP: «50|60» m, V_RELEASEDP: 20 km/h,"), "name: S3", "a danger point at 960 m instead of 950 m"},
 	{"degradation-weakens", edits("160 km/h, V_EMA: 0,", "160 km/h, V_EMA: 0, D_DP: 50 m, V_RELEASEDP: «100|105» km/h,"), "name: S3", "a release speed of 105 km/h"},

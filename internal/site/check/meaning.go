@@ -67,7 +67,7 @@ func aspectMeanings(p *pass, w *switching) {
 	for aspect, m := range w.messages {
 		meant, wrong := book.Aspect(aspect.Name)
 		for a := range m.authorities {
-			if fault := unmeant(a, meant.Meaning, book.Kind, m); wrong == nil && fault != "" {
+			if fault := p.unmeant(a, meant.Meaning, book.Kind, m); wrong == nil && fault != "" {
 				p.report(m.line, "correct the telegram", "%s %s; but in rule book %s, %s means: %s", w.about(m), fault, book.Name, aspect.Name, meant.Means)
 				break
 			}
@@ -76,21 +76,26 @@ func aspectMeanings(p *pass, w *switching) {
 }
 
 // unmeant leaves to rule-book-speed what that finds.
-func unmeant(a etcs.Authority, meant rulebook.Meaning, kind rulebook.Kind, m *message) string {
+func (p *pass) unmeant(a etcs.Authority, meant rulebook.Meaning, kind rulebook.Kind, m *message) string {
 	lowest, highest := speeds(a)
-	announced := meant.NextSpeed > 0 && !meant.Example
+	// A condition on another signal may tell the encoder more than the aspect tells the driver.
+	informed := slices.ContainsFunc(m.choice.When, func(c site.Condition) bool { return p.signal(c.Of.Name) != nil })
+	announced := meant.NextSpeed > 0 && !meant.Example && !informed
+	places := etcs.Changes(a.Distance, a.Modes)
+	supervised := slices.IndexFunc(places, func(at etcs.Distance) bool { return a.ModeAt(at) != "on sight" })
 	switch infill := m.permits[0].Main.Order != etcs.Proceed && m.permits[1].Main.Order != etcs.Proceed; {
 	case kind == rulebook.Distant && infill:
-		// Conditions may tell the encoder more than the aspect tells the driver.
-		if announced && a.SpeedAt(0) > int(meant.NextSpeed) && m.choice.When == nil {
+		if announced && a.SpeedAt(0) > int(meant.NextSpeed) {
 			return fmt.Sprintf("allows %d km/h from the main signal", a.SpeedAt(0))
 		}
-	case meant.OnSight && slices.ContainsFunc(etcs.Changes(a.Distance, a.Modes), func(at etcs.Distance) bool { return a.ModeAt(at) != "on sight" }):
-		return "gives full supervision: " + a.String()
+	case meant.OnSight && supervised >= 0:
+		return fmt.Sprintf("gives full supervision from %s", places[supervised])
 	case meant.OnSight && meant.Example && meant.Speed > 0 && highest > int(meant.Speed) && !slices.ContainsFunc(a.Modes, national):
 		return fmt.Sprintf("allows %d km/h", highest)
-	case announced && min(a.EndSpeed, lowest) > int(meant.NextSpeed) && m.choice.When == nil:
+	case announced && min(a.EndSpeed, lowest) > int(meant.NextSpeed):
 		return fmt.Sprintf("allows %d km/h at its end", a.EndSpeed)
+	case meant.NextSpeed == rulebook.Halt && meant.Sections <= 1 && !informed && p.plan() == nil && p.passed(a, nil) != "":
+		return "leads past group " + p.passed(a, nil)
 	}
 	return ""
 }
@@ -156,8 +161,12 @@ func pastAStop(p *pass, w *switching) {
 			}
 			if other := p.shorterAtProceed(m, c, w.aspects[aspect.Name]); other != nil {
 				p.report(m.line, remedy, "%s says \"%s\" while signal %s is at stop, but %s only \"%s\" while it is not", w.about(m), m, c.Of.Name, other.name, other)
-			} else if group := p.passed(m, p.signal(c.Of.Name)); group != "" {
-				p.report(m.line, remedy, "%s leads past group %s while signal %s is at stop: %s", w.about(m), group, c.Of.Name, m)
+				continue
+			}
+			for a := range m.authorities {
+				if group := p.passed(a, p.signal(c.Of.Name)); group != "" {
+					p.report(m.line, remedy, "%s leads past group %s while signal %s is at stop: %s", w.about(m), group, c.Of.Name, m)
+				}
 			}
 		}
 	}
@@ -182,13 +191,11 @@ func (p *pass) shorterAtProceed(m *message, stop site.Condition, others []*messa
 	return nil
 }
 
-// passed returns the name of a signal's group if a message announces it and lets a train run on past it.
-func (p *pass) passed(m *message, s *site.Signal) string {
-	for a := range m.authorities {
-		for _, link := range a.Links {
-			if ahead := p.switchingAhead(link); ahead != nil && ahead.signal == s && runsPast(a, link) {
-				return ahead.group.Name
-			}
+// passed returns the name of a signal's group, or with nil of any main signal's, if an authority announces it and runs on past it.
+func (p *pass) passed(a etcs.Authority, s *site.Signal) string {
+	for _, link := range a.Links {
+		if ahead := p.switchingAhead(link); ahead != nil && (s == nil || ahead.signal == s) && runsPast(a, link) {
+			return ahead.group.Name
 		}
 	}
 	return ""

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
+	"pgregory.net/rapid"
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/etcs"
@@ -21,6 +23,8 @@ import (
 	"github.com/leu/leu/internal/site/track"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func junction(t testing.TB) string {
 	data, err := os.ReadFile("testdata/junction.xml")
@@ -160,17 +164,33 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+// bear fails if a design makes the import panic, or write what is not YAML.
+func bear(t require.TestingT, data []byte) {
+	design, err := imx.Read("design", data)
+	if err != nil {
+		return
+	}
+	var text bytes.Buffer
+	require.NoError(t, design.Write(&text))
+	if _, err := configs.Parse("line.yaml", text.Bytes()); err != nil {
+		require.NotContains(t, err.Error(), "not valid YAML")
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add([]byte(junction(f)))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		design, err := imx.Read("design", data)
-		if err != nil {
-			return
+	f.Fuzz(func(t *testing.T, data []byte) { bear(t, data) })
+}
+
+func TestAnySlipInADesignIsBorne(t *testing.T) {
+	values, sound := regexp.MustCompile(`"[^"]*"`), junction(t)
+	rapid.Check(t, func(t *rapid.T) {
+		text := sound
+		for range rapid.IntRange(1, 4).Draw(t, "slips") {
+			places := values.FindAllStringIndex(text, -1)[4:]
+			to, from := rapid.SampledFrom(places).Draw(t, "to"), rapid.SampledFrom(places).Draw(t, "from")
+			text = text[:to[0]] + text[from[0]:from[1]] + text[to[1]:]
 		}
-		var text bytes.Buffer
-		require.NoError(t, design.Write(&text))
-		if _, err := configs.Parse("line.yaml", text.Bytes()); err != nil {
-			require.NotContains(t, err.Error(), "not valid YAML")
-		}
+		bear(t, []byte(text))
 	})
 }

@@ -71,7 +71,8 @@ func (g Passing) Distances() (all []site.Length) {
 func (n *Network) Groups(p Path) (groups []Passing) {
 	for start, leg := range p.legs {
 		for at, g := range along(n.rails[leg.Track.Name].groups, leg) {
-			if passing := (Passing{g, start + at, g.Direction == leg.Direction}); !slices.Contains(groups, passing) {
+			// One where two legs meet is on both.
+			if passing := (Passing{g, start + at, g.Direction == leg.Direction}); groups == nil || groups[len(groups)-1] != passing {
 				groups = append(groups, passing)
 			}
 		}

@@ -2,6 +2,7 @@ package track
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/leu/leu/internal/site"
@@ -16,7 +17,6 @@ const maxSuggestions = 200
 
 type surveyor struct {
 	*Network
-	site     *site.Site
 	values   map[string][]string // of each signal and input of the site
 	findings []site.Finding
 }
@@ -24,7 +24,7 @@ type surveyor struct {
 // Survey finds where a site's plan contradicts itself. If it does not, each route gets its legs and the
 // conditions on its points, and the plan is sound.
 func Survey(s *site.Site) []site.Finding {
-	v := surveyor{Network: New(s.Plan), site: s, values: s.AllValues()}
+	v := surveyor{Network: New(s.Plan), values: s.AllValues()}
 	// Each step takes for granted what those before it have found true.
 	for _, step := range []func(){v.names, v.places, v.ways} {
 		if step(); v.findings != nil {
@@ -39,12 +39,15 @@ func (v *surveyor) fail(line int, remedy, format string, args ...any) {
 	v.findings = append(v.findings, site.Finding{Severity: site.Error, Rule: Rule, Line: line, Message: fmt.Sprintf(format, args...), Remedy: remedy})
 }
 
-func unknown[T site.Named](v *surveyor, kind string, r site.Ref, among []T) {
-	remedy := "define it, or correct the name"
-	if len(v.findings) < maxSuggestions {
-		remedy = suggest.Remedy(r.Name, site.Names(among))
+func (v *surveyor) nearest(name string, known func() []string) string {
+	if len(v.findings) >= maxSuggestions {
+		return "define it, or correct the name"
 	}
-	v.fail(r.Line, remedy, "the plan has no %s %q", kind, r.Name)
+	return suggest.Remedy(name, known())
+}
+
+func unknown[T site.Named](v *surveyor, kind string, r site.Ref, among []T) {
+	v.fail(r.Line, v.nearest(r.Name, func() []string { return site.Names(among) }), "the plan has no %s %q", kind, r.Name)
 }
 
 func unique[T site.Named](v *surveyor, kind, remedy string, items []T) {
@@ -93,7 +96,7 @@ func (v *surveyor) conditions(conditions []site.Condition) {
 	for _, c := range conditions {
 		values, known := v.values[c.Of.Name]
 		if !known {
-			v.fail(c.Of.Line, suggest.Remedy(c.Of.Name, append(site.Names(v.site.Signals), site.Names(v.site.Inputs)...)), "unknown signal or input %q", c.Of.Name)
+			v.fail(c.Of.Line, v.nearest(c.Of.Name, func() []string { return slices.Sorted(maps.Keys(v.values)) }), "unknown signal or input %q", c.Of.Name)
 			continue
 		}
 		v.among(c, values)
