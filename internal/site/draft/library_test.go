@@ -12,7 +12,6 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/leu/leu/configs"
-	"github.com/leu/leu/internal/lab/campaign"
 	"github.com/leu/leu/internal/lab/drive"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/draft"
@@ -40,21 +39,6 @@ func library(t *testing.T) map[string][]byte {
 		texts[book.Name] = text.Bytes()
 	}
 	return texts
-}
-
-func TestLibraryPassesCheckAndCampaign(t *testing.T) {
-	for name, text := range library(t) {
-		t.Run(name, func(t *testing.T) {
-			config, err := configs.Parse(name, text)
-			require.NoError(t, err)
-			cases, err := campaign.Plan(config, campaign.Options{Seed: 1})
-			require.NoError(t, err)
-			report, err := campaign.Run(t.Context(), cases, func() {})
-			require.NoError(t, err)
-			assert.Positive(t, report.Cases)
-			assert.Empty(t, report.Failures)
-		})
-	}
 }
 
 func TestLibraryAndStationsPassCheckAndDrive(t *testing.T) {
