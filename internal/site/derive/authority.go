@@ -73,6 +73,24 @@ func (o *outlook) authorities(approach track.Path, j journey, meaning site.Meani
 	return all
 }
 
+// forewarned limits the track beyond a journey's stop to the lowest speed that a later telegram may give there.
+// That is a nearer target than a far danger point, so a train that first heard of it while braking would be too fast.
+func (l *line) forewarned(a etcs.Authority, j journey) etcs.Authority {
+	last, speed := l.Signal(j.end()), site.LineSpeed
+	for aspect, meaning := range last.Meanings {
+		if !bars(last, aspect) {
+			speed = lower(speed, meaning.Speed)
+		}
+	}
+	for _, meaning := range l.Signal(j.routes[len(j.routes)-1].From.Name).Meanings {
+		speed = lower(speed, max(meaning.Next, site.LineSpeed))
+	}
+	if speed != site.LineSpeed && a.EndSpeed == 0 && last.Role != site.End {
+		a.Profile = append(a.Profile, etcs.Stretch{From: a.Distance, To: covered(a.Profile), Value: steps(speed)})
+	}
+	return a
+}
+
 func steps(speed int) int { return speed / 5 * 5 }
 
 func release(speed int) etcs.Release {

@@ -204,7 +204,9 @@ func (o *outlook) say(g *site.PlanGroup, aspect string) (message, bool) {
 	}
 	var all []etcs.Authority
 	for _, j := range journeys {
-		all = append(all, o.authorities(o.approaches[o.GroupAt(o.Target(g).Name)].Path, j, meaning, safe)...)
+		for _, a := range o.authorities(o.approaches[o.GroupAt(o.Target(g).Name)].Path, j, meaning, safe) {
+			all = append(all, o.forewarned(a, j))
+		}
 	}
 	if ahead {
 		m.infill = o.meet(all)

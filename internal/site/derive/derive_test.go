@@ -198,6 +198,12 @@ func TestAnAuthorityEndsAtASignalKnownToBeAtStop(t *testing.T) {
 	assert.Equal(t, 3520*m, s.permit("A", "S2 (C S2 or S5)").Main.Distance)
 }
 
+func TestASpeedThatMayComeIsAnnouncedBeyondTheStop(t *testing.T) {
+	s := load(t, "aspects: [S1, S2, S5]}", "aspects: [S1, S2, S4, S5]}")
+	assert.Equal(t, "0:120 1070:100 1470:120 2370:40 2570", profile(s.permit("C", "S5").Main.Profile))
+	assert.Equal(t, "120 km/h, 40 km/h in 2370 m", s.permit("C", "S4").String())
+}
+
 func TestNoTrainIsPromisedAWayPastAnEnd(t *testing.T) {
 	s := load(t, "    - {name: B, km", "  ends:\n    - {name: B, km", ", signal: B}", "}")
 	assert.Equal(t, "120 km/h, stop in 2370 m", s.permit("C", "S2").String())
