@@ -68,6 +68,7 @@ func eachVerdict(run func(*pass, *site.Group, *message, derive.Verdict)) func(*p
 			if g == nil || g.Source != site.Written {
 				continue
 			}
+			r.switchings = r.switchings[:min(1, len(r.switchings))] // not-in-plan names any other
 			for m := range r.messages {
 				v, judged := p.planned.verdicts[m]
 				if !judged && !m.partial {
@@ -94,7 +95,7 @@ func planLinking(p *pass, g *site.Group, m *message, v derive.Verdict) {
 
 func stopSection(p *pass, w *switching) {
 	g, stop := p.placed(w.group), w.signal.StopAspect()
-	if g == nil || g.Source != site.Written || stop == nil || p.planned.Target(g) == nil {
+	if g == nil || g.Source != site.Written || g.Signal.Name != w.signal.Name || stop == nil || p.planned.Target(g) == nil {
 		return
 	}
 	way, _ := p.planned.Approach(g)
@@ -219,9 +220,11 @@ func notInPlan(p *pass) {
 			p.report(s.Line, "add one to the plan's groups, with signal: "+s.Name, "signal %s has routes but no group, so no train gets an authority there", s.Name)
 		}
 	}
-	for i, g := range p.Groups {
-		if p.placed(&p.Groups[i]) == nil {
+	for _, r := range p.readings() {
+		if g := r.group; p.placed(g) == nil {
 			p.report(g.Line, "add its name and km to the plan's groups", "group %s is not in the plan, so it is neither checked against it nor announced", g.Name)
+		} else if len(r.switchings) > 1 {
+			p.report(g.Line, "give each signal a group of its own", "the plan knows one signal for group %s, so its telegrams for %s are not checked against it", g.Name, r.switchings[1].signal.Name)
 		}
 	}
 }

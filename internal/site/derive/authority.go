@@ -154,7 +154,6 @@ func (l *line) reaction(g track.Passing) etcs.Reaction {
 func (l *line) meet(all []etcs.Authority) etcs.Authority {
 	a := all[0]
 	var speeds, gradients []etcs.Stretch
-	reach := etcs.Distance(math.MaxInt64)
 	for _, other := range all {
 		if other.Distance != all[0].Distance { // on the longer way no group would follow the limit of authority
 			a.EndSpeed = 0
@@ -164,14 +163,13 @@ func (l *line) meet(all []etcs.Authority) etcs.Authority {
 			a.Modes = other.Modes
 		}
 		speeds, gradients = append(speeds, other.Profile...), append(gradients, other.Gradients...)
-		reach = min(reach, covered(other.Profile), covered(other.Gradients))
 	}
-	a.Danger, a.Overlap = nil, nil
-	if a.EndSpeed == 0 {
+	// Past a limit of authority the profiles go as far as on the longest way, so that a siding hides no limit.
+	reach := min(covered(speeds), covered(gradients))
+	if a.Danger, a.Overlap = nil, nil; a.EndSpeed == 0 {
 		a.Danger = l.nearest(all, a.Distance, func(a etcs.Authority) *etcs.Beyond { return a.Danger })
 		a.Overlap = l.nearest(all, a.Distance, func(a etcs.Authority) *etcs.Beyond { return a.Overlap })
-		supervised, _ := a.Supervised()
-		reach = min(reach, supervised)
+		reach, _ = a.Supervised()
 	}
 	a.Profile, a.Gradients, a.Links = lowest(speeds, reach), lowest(gradients, reach), commonLinks(all)
 	for n := len(a.Gradients); n > maxGradients; n-- {

@@ -209,6 +209,11 @@ func TestNoTrainIsPromisedAWayPastAnEnd(t *testing.T) {
 	assert.Equal(t, "120 km/h, stop in 2370 m", s.permit("C", "S2").String())
 }
 
+func TestASidingHidesNoLimitPastALimitOfAuthority(t *testing.T) {
+	s := load(t, "  points:\n", "    - {name: siding, km: [15.8, 15.9], speed_kmh: 110}\n  points:\n    - {name: W9, km: 15.8, branch: siding}\n", "[14.2, 14.6]", "[16.2, 16.6]")
+	assert.Equal(t, "0:120 2670:110 2770:120 3070:100 3470:120 5370", profile(s.permit("C", "S2").Main.Profile))
+}
+
 func TestOverlap(t *testing.T) {
 	s := load(t, "danger_km: 15.7, release_kmh: 20", "danger_km: 15.55, release_kmh: calculated, overlap_km: 15.8, overlap_release_kmh: national, overlap_s: 90, overlap_start_m: 400")
 	a := s.permit("C", "S5").Main
