@@ -156,9 +156,11 @@ func TestRefusals(t *testing.T) {
 		"line 4: past the limit of 1000000 elements":        strings.Replace(text, "<Jumpers>", strings.Repeat("<a>", 100), 1),
 		`"SignalingDesign" of version "5.0.0"`:              strings.Replace(text, "12.0.0", "5.0.0", 1),
 		`line 20: atMeasure of RailConnectionInfo is "8OO"`: strings.Replace(text, `"800"`, `"8OO"`, 1),
-		"not whole XML":                 text[:len(text)/2],
-		"none of the design's 3 routes": strings.ReplaceAll(text, "MicroLink", "Link"),
+		"get the archive again":                             string(zipped(t, imx.CoreFile, strings.NewReader(text))[:200]),
+		"not whole XML":                                     text[:len(text)/2],
+		"none of the design's 3 routes":                     strings.ReplaceAll(text, "MicroLink", "Link"),
 	} {
+		assert.True(t, imx.Is([]byte(data)), want)
 		_, err := imx.Read("design", []byte(data))
 		assert.ErrorContains(t, err, want)
 	}

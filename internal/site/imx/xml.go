@@ -36,6 +36,9 @@ func Is(data []byte) bool {
 	if archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data))); err == nil || errors.Is(err, zip.ErrInsecurePath) {
 		return !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "mimetype" })
 	}
+	if bytes.HasPrefix(data, []byte("PK")) { // cut short
+		return bytes.Contains(data, []byte(CoreFile))
+	}
 	head := bytes.TrimSpace(textfile.Decode(data[:min(len(data), 4096)]))
 	return bytes.HasPrefix(head, []byte("<")) && (bytes.Contains(head, []byte("IMSpoor")) || bytes.HasPrefix(head, []byte("<?xml")) && !bytes.Contains(head, []byte("urn:schemas-microsoft-com")))
 }
