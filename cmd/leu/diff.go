@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -23,8 +22,9 @@ func newConfigDiffCommand() *cobra.Command {
 		GroupID: groupDesign,
 		Short:   "Say what changed in meaning between two configurations",
 		Long: `Diff compares two configurations by what they mean. Comments, layout, and whether
-a telegram is written in hex or in packets make no difference. It points out each
-telegram that now permits more. The status is 0 if they mean the same, and 1 if not.`,
+a telegram is written in hex or in packets make no difference. It says PERMITS MORE
+of each telegram that does, and of each wider window or longer tolerance at the lamps.
+The status is 0 if they mean the same, and 1 if not.`,
 		Example: "  git show HEAD:signal.yaml | leu diff - signal.yaml",
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -74,11 +74,7 @@ func printDiff(cmd *cobra.Command, format string, before, after *configs.Config)
 	case len(changes) == 0:
 		fmt.Fprintln(out, "no change in meaning; fingerprint", after.Fingerprint())
 	default:
-		for _, c := range changes {
-			if fmt.Fprintf(out, "%s: %s -> %s\n", c.Where, c.Old, c.New); c.PermitsMore != nil {
-				fmt.Fprintf(out, "    PERMITS MORE: %s\n", strings.Join(c.PermitsMore, ", "))
-			}
-		}
+		sitediff.Write(out, changes)
 		fmt.Fprintf(out, "fingerprint: %s -> %s\n", before.Fingerprint(), after.Fingerprint())
 	}
 	if err := out.Flush(); err != nil || len(changes) == 0 {

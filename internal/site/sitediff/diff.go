@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"io"
 	"reflect"
 	"regexp"
 	"slices"
@@ -23,7 +24,7 @@ type Change struct {
 	Old   string `json:"old"`
 	New   string `json:"new"`
 
-	// PermitsMore lists the ways in which a new telegram is less restrictive than the old one.
+	// PermitsMore lists the ways in which the new site is less restrictive: in a telegram, or in what it takes for an aspect.
 	PermitsMore []string `json:"permits_more,omitempty"`
 }
 
@@ -31,12 +32,33 @@ const absent = "absent"
 
 // Compare returns the changes from one site to another.
 func Compare(before, after *site.Site) []Change {
-	changes := changes{}
-	changes.fields("", reflect.ValueOf(*before), reflect.ValueOf(*after))
-	return changes
+	c := differ{before: newSide(before), after: newSide(after), changes: []Change{}}
+	c.fields("", reflect.ValueOf(*before), reflect.ValueOf(*after))
+	return c.changes
 }
 
-type changes []Change
+// Write lists the changes for people.
+func Write(w io.Writer, changes []Change) {
+	for _, c := range changes {
+		if fmt.Fprintf(w, "%s: %s -> %s\n", c.Where, c.Old, c.New); c.PermitsMore != nil {
+			fmt.Fprintf(w, "    PERMITS MORE: %s\n", strings.Join(c.PermitsMore, ", "))
+		}
+	}
+}
+
+type differ struct {
+	before, after *side
+	changes       []Change
+}
+
+func (c *differ) add(change Change) { c.changes = append(c.changes, change) }
+
+// blame says of the first change after so many that it permits more, in the ways given.
+func (c *differ) blame(since int, ways []string) {
+	if since < len(c.changes) && len(ways) > 0 {
+		c.changes[since].PermitsMore = append(c.changes[since].PermitsMore, ways...)
+	}
+}
 
 func within(where, what string) string {
 	if where == "" || what == "" {
@@ -46,7 +68,7 @@ func within(where, what string) string {
 }
 
 func same(a, b reflect.Value) bool {
-	if a.Kind() == reflect.Slice && a.Len()+b.Len() == 0 {
+	if (a.Kind() == reflect.Slice || a.Kind() == reflect.Map) && a.Len()+b.Len() == 0 {
 		return true
 	}
 	x, _ := json.Marshal(a.Interface()) // as the fingerprint does
@@ -54,7 +76,7 @@ func same(a, b reflect.Value) bool {
 	return string(x) == string(y)
 }
 
-func (c *changes) value(where, name string, a, b reflect.Value) {
+func (c *differ) value(where, name string, a, b reflect.Value) {
 	if same(a, b) {
 		return
 	}
@@ -64,78 +86,92 @@ func (c *changes) value(where, name string, a, b reflect.Value) {
 	case isTelegram && !a.IsNil() && !b.IsNil():
 		c.telegram(within(where, name), before, b.Interface().(*site.Telegram))
 	case worded, a.Kind() == reflect.Pointer && (a.IsNil() || b.IsNil()):
-		*c = append(*c, Change{Where: within(where, name), Old: old, New: now})
-	case a.Kind() == reflect.Slice:
+		c.add(Change{Where: within(where, name), Old: old, New: now})
+	case a.Kind() == reflect.Slice, a.Kind() == reflect.Map:
 		c.items(where, name, a, b)
 	default:
 		c.fields(within(where, name), reflect.Indirect(a), reflect.Indirect(b))
 	}
 }
 
-func (c *changes) fields(where string, a, b reflect.Value) {
+func (c *differ) fields(where string, a, b reflect.Value) {
 	for field := range a.Type().Fields() {
 		if field.IsExported() && field.Tag.Get("json") != "-" {
-			c.value(where, label(a.Type(), field), a.FieldByIndex(field.Index), b.FieldByIndex(field.Index))
+			since := len(c.changes)
+			if c.value(where, label(a.Type(), field), a.FieldByIndex(field.Index), b.FieldByIndex(field.Index)); len(c.changes) > since {
+				c.blame(since, c.loosens(field.Name, a.Interface(), b.Interface()))
+			}
 		}
 	}
 }
 
 // items pairs the items of two lists by name, or else by place.
-func (c *changes) items(where, plural string, a, b reflect.Value) {
-	namesA, placesA := itemNames(a)
-	namesB, placesB := itemNames(b)
+func (c *differ) items(where, plural string, a, b reflect.Value) {
+	namesA, itemsA := itemsOf(a)
+	namesB, itemsB := itemsOf(b)
 	kind := strings.TrimSuffix(plural, "s") + " "
 	var orderA, orderB []string
-	for i, name := range namesA {
-		if j, kept := placesB[name]; kept {
-			c.value(where, strings.TrimSpace(kind+name), a.Index(i), b.Index(j))
+	for _, name := range namesA {
+		since, old := len(c.changes), itemsA[name]
+		if now, kept := itemsB[name]; kept {
+			c.value(where, strings.TrimSpace(kind+name), old, now)
+			c.blame(since, widens(old.Interface(), now.Interface()))
 			orderA = append(orderA, name)
 		} else {
-			*c = append(*c, Change{Where: within(where, kind+name), Old: outline(a.Index(i)), New: absent})
+			c.add(Change{within(where, kind+name), outline(old), absent, c.removing(old.Interface())})
 		}
 	}
-	for j, name := range namesB {
-		if _, kept := placesA[name]; kept {
+	for _, name := range namesB {
+		if _, kept := itemsA[name]; kept {
 			orderB = append(orderB, name)
 		} else {
-			*c = append(*c, Change{Where: within(where, kind+name), Old: absent, New: outline(b.Index(j))})
+			c.add(Change{within(where, kind+name), absent, outline(itemsB[name]), c.adding(itemsB[name].Interface())})
 		}
 	}
 	if !slices.Equal(orderA, orderB) {
-		*c = append(*c, Change{Where: within(where, "order of "+plural), Old: strings.Join(orderA, ", "), New: strings.Join(orderB, ", ")})
+		c.add(Change{Where: within(where, "order of "+plural), Old: strings.Join(orderA, ", "), New: strings.Join(orderB, ", ")})
 	}
 }
 
-func itemNames(list reflect.Value) (names []string, places map[string]int) {
-	places = map[string]int{}
-	for i := range list.Len() {
-		name := fmt.Sprint(i + 1)
-		switch item := list.Index(i).Interface().(type) {
+func itemsOf(list reflect.Value) (names []string, items map[string]reflect.Value) {
+	items = map[string]reflect.Value{}
+	for key, value := range list.Seq2() {
+		name := key.String()
+		switch item := value.Interface().(type) {
 		case site.Named:
 			name = item.Ref().Name
 		case site.Limit:
 			name = item.Quantity.String()
+		case site.Condition:
+			name = item.Of.Name
+		default:
+			if key.CanInt() {
+				name = fmt.Sprint(key.Int() + 1)
+			}
 		}
-		if _, taken := places[name]; taken {
-			name = fmt.Sprintf("%s (%d)", name, i+1)
+		if _, taken := items[name]; taken {
+			name = fmt.Sprintf("%s (%d)", name, len(names)+1)
 		}
-		names, places[name] = append(names, name), i
+		names, items[name] = append(names, name), value
 	}
-	return names, places
+	if list.Kind() == reflect.Map {
+		slices.Sort(names)
+	}
+	return names, items
 }
 
-func (c *changes) telegram(where string, before, after *site.Telegram) {
+func (c *differ) telegram(where string, before, after *site.Telegram) {
 	a, errA := etcs.Decode(before.UserData)
 	b, errB := etcs.Decode(after.UserData)
 	if errA != nil || errB != nil || before.UserData == after.UserData {
-		*c = append(*c, Change{Where: within(where, "shaped bits"), Old: before.Shaped.String(), New: after.Shaped.String()})
+		c.add(Change{Where: within(where, "shaped bits"), Old: before.Shaped.String(), New: after.Shaped.String()})
 		return
 	}
-	if old, now, more := a.Permit().String(), b.Permit().String(), b.Exceeds(a); old != now || more != nil {
-		*c = append(*c, Change{where, old, now, more})
+	if old, now, more := a.Permit().String(), b.Permit().String(), c.exceeds(before, after); old != now || more != nil {
+		c.add(Change{where, old, now, more})
 	}
 	for _, d := range etcs.Diff(a, b) {
-		*c = append(*c, Change{Where: within(where, d.Where), Old: d.A, New: d.B})
+		c.add(Change{Where: within(where, d.Where), Old: d.A, New: d.B})
 	}
 }
 

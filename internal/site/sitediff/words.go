@@ -16,6 +16,7 @@ import (
 var labels = map[string]string{
 	"Site.Groups": "balise groups", "Signal.Flashes": "flash rates", "Signal.LineSpeed": "line_speed_kmh", "Aspect.Patterns": "lamps",
 	"LampType.Lit": "lit states", "LampType.Dark": "dark windows", "LitState.Window": "windows", "Choice.Telegram": "",
+	"LampType.Dim": "dim windows", "Choice.When": "conditions", "Condition.Is": "", "PlanSignal.Danger": "danger point beyond it", "PlanSignal.Release": "release speed",
 }
 
 // words returns a value in words, and whether they say all of it.
@@ -41,6 +42,12 @@ func words(v reflect.Value) (text string, whole bool) {
 			return decoded.Permit().String(), false
 		}
 		return "malformed", false
+	case site.Place:
+		return fmt.Sprintf("%s, %s", x, x.Direction), true
+	case site.Span:
+		return x.From.Km() + " to " + x.To.Km(), true
+	case site.Condition:
+		return strings.Join(site.Names(x.Is), " or "), true
 	case site.Range:
 		return fmt.Sprintf("%g to %g", x.Min, x.Max), true
 	case logic.Flash:
@@ -60,7 +67,7 @@ func words(v reflect.Value) (text string, whole bool) {
 	case reflect.Pointer:
 		text, whole = words(v.Elem())
 		return cmp.Or(text, "present"), whole
-	case reflect.Struct, reflect.Slice:
+	case reflect.Struct, reflect.Slice, reflect.Map:
 		return "", false
 	default:
 		return cmp.Or(fmt.Sprint(v.Interface()), absent), true
