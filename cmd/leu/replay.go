@@ -141,7 +141,7 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 	}
 	defer recording.Close()
 	encoding := leu.Options{MidStory: !f.coldStart, NoCommands: true, Measured: f.measured, Replacements: f.replacements}
-	sinks := []replay.Sink{present(incident.Origin{Capture: recording.Name, How: recording.How, First: first}, &encoding), replay.Later(first, &job.summary)}
+	sinks := []replay.Sink{replay.Later(first, &job.summary)}
 	expect := strings.ReplaceAll(f.expect, "{}", capture.Stem(job.paths[0]))
 	if expect != "" {
 		if job.expected, err = replay.LoadExpectations(expect, config); err != nil {
@@ -152,6 +152,8 @@ func (f *replayFlags) replay(job *replayJob, config *configs.Config, opts captur
 		}
 		sinks = append(sinks, replay.Later(first, job.expected))
 	}
+	origin := incident.Origin{Capture: recording.Name, How: recording.How, First: first, Simulated: recording.Simulated, Expected: job.expected}
+	sinks = append(sinks, present(origin, &encoding))
 	src, err := adc.Select(recording, config.Inputs())
 	if err != nil {
 		return recording.Mismatch(err)

@@ -68,22 +68,41 @@ func (x *Expectations) Len() int { return len(x.intervals) }
 // Times in a table are rounded, so its last interval may end a little after the samples.
 const endTolerance = 20 * time.Millisecond
 
-// Misses describes each interval that was not met.
-func (x *Expectations) Misses() []string {
-	var misses []string
+// A Miss is an interval that was not met.
+type Miss struct {
+	Interval
+	File string
+	At   time.Duration // the first moment in it that is wrong
+	But  string
+}
+
+func (m Miss) String() string {
+	what := fmt.Sprintf("from %.3f s to %.3f s", m.From.Seconds(), m.To.Seconds())
+	if m.What != "" {
+		what += " (" + m.What + ")"
+	}
+	return fmt.Sprintf("%s:%d: %s %s may carry %s, but %s", m.File, m.Line, what, m.Balise, strings.Join(m.Allowed, " or "), m.But)
+}
+
+// Missed returns each interval that was not met.
+func (x *Expectations) Missed() (misses []Miss) {
 	for _, in := range x.intervals {
-		if miss := x.miss(in); miss != "" {
-			what := fmt.Sprintf("from %.3f s to %.3f s", in.From.Seconds(), in.To.Seconds())
-			if in.What != "" {
-				what += " (" + in.What + ")"
-			}
-			misses = append(misses, fmt.Sprintf("%s:%d: %s %s may carry %s, but %s", x.file, in.Line, what, in.Balise, strings.Join(in.Allowed, " or "), miss))
+		if at, but := x.miss(in); but != "" {
+			misses = append(misses, Miss{in, x.file, at, but})
 		}
 	}
 	return misses
 }
 
-func (x *Expectations) miss(in Interval) string {
+// Misses describes them.
+func (x *Expectations) Misses() (misses []string) {
+	for _, m := range x.Missed() {
+		misses = append(misses, m.String())
+	}
+	return misses
+}
+
+func (x *Expectations) miss(in Interval) (at time.Duration, but string) {
 	sent := x.sent[in.Balise]
 	next, _ := slices.BinarySearchFunc(sent, in.From, func(s sending, t time.Duration) int {
 		if s.from <= t {
@@ -96,11 +115,11 @@ func (x *Expectations) miss(in Interval) string {
 			break
 		}
 		if !slices.Contains(in.Allowed, s.telegram) {
-			return fmt.Sprintf("it was sent %s from %.3f s: %s", s.telegram, s.from.Seconds(), s.reason)
+			return max(s.from, in.From), fmt.Sprintf("it was sent %s from %.3f s: %s", s.telegram, s.from.Seconds(), s.reason)
 		}
 	}
 	if in.To > x.elapsed+endTolerance {
-		return fmt.Sprintf("the samples end at %.3f s", x.elapsed.Seconds())
+		return x.elapsed, fmt.Sprintf("the samples end at %.3f s", x.elapsed.Seconds())
 	}
-	return ""
+	return 0, ""
 }

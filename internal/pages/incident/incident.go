@@ -3,7 +3,9 @@
 package incident
 
 import (
+	"cmp"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -44,6 +46,10 @@ type Origin struct {
 	Capture, How string
 	First        time.Duration // the time of the first sample
 	Version      string        // of the program
+	Simulated    bool
+
+	// Expected, if set, is a sink of the same run that ends before the report does.
+	Expected *replay.Expectations
 }
 
 // A Report is a [replay.Sink] that writes at its end. It must also see the
@@ -124,6 +130,7 @@ func (r *Report) Observe(now time.Duration, readings []sinterface.Reading) {
 	r.rms.addRow(r.values)
 	for i, c := range r.chambers {
 		r.follow(c, readings[i].Level, r.values[2*i:][:2])
+		r.listDips(c.signal, r.now-heldFor)
 	}
 }
 
@@ -148,6 +155,10 @@ func (r *Report) End(elapsed time.Duration) error {
 	for _, e := range r.pending {
 		e.cut()
 	}
+	for _, c := range r.chambers {
+		r.listDips(c.signal, math.Inf(1))
+	}
+	slices.SortStableFunc(r.dips.Items, func(a, b dip) int { return cmp.Compare(a.T, b.T) })
 	return r.write()
 }
 

@@ -31,6 +31,8 @@ type signal struct {
 	shown    string    // the last aspect that was proved
 	fallback *fallback // nil while an aspect is believed
 	detailed [2]float64
+	dips     []dip   // that are not yet listed
+	movedAt  float64 // when a lamp last did, other than by flashing
 }
 
 type balise struct {
@@ -65,7 +67,7 @@ func (r *Report) begin() {
 	r.story = story{fallbacks: listing[*fallback]{left: fallbackBytes}, balises: map[string]*balise{}, doubted: map[string]float64{}}
 	r.signals = map[string]*signal{}
 	for i := range r.layout.Signals {
-		s := &signal{Signal: &r.layout.Signals[i], index: i, detailed: [2]float64{never, never}}
+		s := &signal{Signal: &r.layout.Signals[i], index: i, movedAt: never, detailed: [2]float64{never, never}}
 		s.fallback = &fallback{Subject: "Signal " + s.Name, Signal: i, From: r.now, listed: true, wavedAt: never}
 		for j, row := range s.Chambers {
 			s.chambers = append(s.chambers, &chamber{Chamber: &s.Signal.Signal.Chambers[j], row: row, signal: s, faultyAt: never, liveAt: never})
@@ -118,6 +120,9 @@ func (r *Report) tellAspect(s *signal, e *leu.Event, entry timeline.Entry) {
 			s.fallback.Until = "it was " + entry.Label
 		}
 		s.fallback, r.story.recovered = nil, append(r.story.recovered, s)
+	}
+	if e.Kind == leu.AspectEvent {
+		s.excuseDips(s.shown, e.Aspect)
 	}
 	if e.Aspect != "" && (e.Kind == leu.AspectEvent || s.shown == "") {
 		s.shown = e.Aspect

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/leu/leu/internal/lab/replay"
 	"github.com/leu/leu/internal/pages/timeline"
 	"github.com/leu/leu/internal/site"
 )
@@ -22,9 +23,10 @@ var (
 	script string
 
 	page = template.Must(template.New("report").Funcs(template.FuncMap{
-		"base":    filepath.Base,
-		"join":    strings.Join,
-		"seconds": func(t float64) string { return fmt.Sprintf("%.2f", t) },
+		"base":     filepath.Base,
+		"signalOf": signalOf,
+		"join":     strings.Join,
+		"seconds":  func(t float64) string { return fmt.Sprintf("%.2f", t) },
 	}).Parse(markup))
 )
 
@@ -33,6 +35,7 @@ type document struct {
 	Origin
 	Site                        *site.Site
 	Fingerprint, Began, Summary string
+	Misses                      listing[replay.Miss]
 	Failure                     error
 	WavesRanOut                 bool
 	Coarse, Grain               float64 // in seconds, of the curves and the lanes; 0 if they are whole
@@ -68,6 +71,11 @@ func (r *Report) write() error {
 	if !errors.Is(r.failure, io.EOF) {
 		d.Failure = r.failure
 	}
+	if d.Misses.left = eventBytes; d.Expected != nil {
+		for _, miss := range d.Expected.Missed() {
+			d.Misses.add(miss, rowBytes+len(miss.String()))
+		}
+	}
 	if !r.start.IsZero() {
 		d.Began = r.start.Format("2006-01-02 15:04:05.000")
 	}
@@ -100,4 +108,12 @@ func (r *Report) write() error {
 		return err
 	}
 	return out.Flush()
+}
+
+// signalOf returns the index of the signal that a balise follows.
+func signalOf(s *site.Site, balise string) int {
+	if b := site.Find(s.SwitchedBalises(), balise); b != nil {
+		return site.Index(s.Signals, (*b).Signal.Name)
+	}
+	return 0
 }
