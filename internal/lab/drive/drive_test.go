@@ -53,7 +53,7 @@ func rules(r *Report) (found []string) {
 }
 
 func TestShippedConfigurationsDriveWithoutAnError(t *testing.T) {
-	files, err := fs.Glob(configs.Shipped, "planned-*.yaml")
+	files, err := fs.Glob(configs.Shipped, "*.yaml")
 	require.NoError(t, err)
 	for _, file := range files {
 		r := driven(t, shipped(t, file))

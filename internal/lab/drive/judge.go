@@ -315,7 +315,7 @@ func (j *judge) conclude(goal float64) {
 }
 
 func (j *judge) stuck() {
-	next := slices.IndexFunc(j.ahead, func(b balise) bool { return b.group.signal != "" })
+	next := slices.IndexFunc(j.ahead, func(b balise) bool { p := j.postOf(b.group); return p != nil && p.endsRoutes() })
 	a, authorised := j.unit.Authority()
 	if next < 0 || j.ahead[next].at > j.last().at {
 		return // it is before the end of a track
@@ -325,7 +325,7 @@ func (j *judge) stuck() {
 	switch {
 	case !authorised:
 		return
-	case a.End+j.front-j.unit.Front() < g.at:
+	case a.End+j.front-j.unit.Front() < g.at && j.drift == 0:
 		why, remedy = "its authority ends before that", "let the authority reach to the signal"
 	case a.Calculated:
 		why, remedy = "the release speed that it calculates is 0", "give a fixed release speed, or keep more track clear beyond the signal"

@@ -36,9 +36,11 @@ func (l *line) plannedJobs() (jobs []job) {
 		}
 		jobs = append(jobs, job{cmp.Or(r.From.Name, r.To.Name), func(t *tester) { t.route(r) }})
 	}
+	for _, r := range track.WholeRoutes(l.site.Plan) {
+		l.routes = append(l.routes, Route{r.From.Name, r.To.Name, track.Path(r.Legs).Length().Metres()})
+	}
 	for i := range l.site.Plan.Routes {
 		r := &l.site.Plan.Routes[i]
-		l.routes = append(l.routes, Route{r.From.Name, r.To.Name, track.Path(r.Legs).Length().Metres()})
 		if g := l.network.GroupAt(r.From.Name); g != nil && l.groups[g.Name] != nil {
 			add(r)
 		}

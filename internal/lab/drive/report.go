@@ -119,18 +119,22 @@ func (f Finding) Seen() string {
 	return fmt.Sprintf("%s (and %s)", f.Run, counted(f.Runs-1, "other run"))
 }
 
-// Text gives the findings as a compiler would, and a summary.
+// Text gives the findings as a compiler would, each remedy once, and a summary.
 func (r *Report) Text() string {
 	var b strings.Builder
 	for _, assumption := range r.Assumed {
 		fmt.Fprintln(&b, "assumed:", assumption)
 	}
+	advised := map[string]bool{}
 	for _, f := range r.Findings {
 		fmt.Fprintf(&b, "%s:%d: %s: %s [%s]\n", r.File, f.Line, f.Severity, f.Message, f.Rule)
 		if f.Run != "" {
 			fmt.Fprintf(&b, "    seen: %s\n", f.Seen())
 		}
-		fmt.Fprintf(&b, "    %s\n", f.Remedy)
+		if !advised[f.Remedy] {
+			fmt.Fprintf(&b, "    %s\n", f.Remedy)
+		}
+		advised[f.Remedy] = true
 	}
 	fmt.Fprintf(&b, "%s: %s\n", r.File, r.Summary())
 	return b.String()
