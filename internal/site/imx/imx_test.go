@@ -20,7 +20,6 @@ import (
 	"github.com/leu/leu/internal/lab/drive"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/imx"
-	"github.com/leu/leu/internal/site/track"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
 
@@ -76,10 +75,9 @@ func TestRealLine(t *testing.T) {
 	assert.Contains(t, strings.Join(notes, "\n"), "43 level crossings")
 
 	var lengths []float64
-	for _, r := range track.WholeRoutes(site.Of(config).Plan) {
-		lengths = append(lengths, track.Path(r.Legs).Length().Metres())
+	for _, r := range driven(t, config).Routes {
+		lengths = append(lengths, r.Length)
 	}
-	driven(t, config)
 	assert.Len(t, lengths, 33)
 	assert.InDelta(t, 208, slices.Min(lengths), 1)
 	assert.InDelta(t, 5309, slices.Max(lengths), 1)
