@@ -10,6 +10,8 @@ import (
 
 	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/text/textfile"
+	"github.com/leu/leu/internal/text/yamlfile"
 )
 
 func configFlag(cmd *cobra.Command, path *string) {
@@ -17,17 +19,27 @@ func configFlag(cmd *cobra.Command, path *string) {
 }
 
 func loadConfig(path string) (*configs.Config, error) {
+	config, _, err := loadConfigText(path)
+	return config, err
+}
+
+// loadConfigText also returns the file as it is.
+func loadConfigText(path string) (*configs.Config, []byte, error) {
 	if path == "" {
-		return nil, errors.New("no configuration is given; name one with -c FILE")
+		return nil, nil, errors.New("no configuration is given; name one with -c FILE")
 	}
-	config, err := configs.Load(path)
+	text, err := textfile.Read(path, yamlfile.MaxBytes)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	config, err := configs.Parse(path, text)
+	if err != nil {
+		return nil, nil, err
 	}
 	if later := site.LaterErrors(config); later != nil {
 		for line := range strings.Lines(later.Error() + "\n") {
 			fmt.Fprint(os.Stderr, "leu: warning: 'leu check' finds an error: ", line)
 		}
 	}
-	return config, nil
+	return config, text, nil
 }

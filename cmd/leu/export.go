@@ -25,9 +25,11 @@ func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "export -c CONFIG",
 		GroupID: groupDesign,
-		Short:   "Write a configuration's truth table as XLSX or CSV",
-		Long: `Export writes each aspect's lamps, its degradation and what may follow it, in the
-form that import reads. A workbook has a sheet for each signal; CSV holds one signal.`,
+		Short:   "Write a configuration as a workbook, or its truth table as CSV",
+		Long: `Export writes a workbook with each signal's truth table, and the speeds, distances,
+conditions, windows, wiring and track plan. 'leu import --into' brings its changes back.
+
+CSV, and a workbook with --signal, hold one truth table and nothing else.`,
 		Example: `  leu export -c signal.yaml -o table.xlsx
   leu export -c station.yaml --signal B > b.csv`,
 		Args: cobra.NoArgs,
@@ -36,7 +38,7 @@ form that import reads. A workbook has a sheet for each signal; CSV holds one si
 			if format != "csv" && format != "xlsx" {
 				return fmt.Errorf("unknown format %q; use csv or xlsx, as the file's ending or with --format", format)
 			}
-			config, err := loadConfig(path)
+			config, text, err := loadConfigText(path)
 			if err != nil {
 				return err
 			}
@@ -45,6 +47,9 @@ form that import reads. A workbook has a sheet for each signal; CSV holds one si
 				signals = signals[i : i+1]
 			} else if signal != "" {
 				return fmt.Errorf("unknown signal %q; %s", signal, suggest.Remedy(signal, site.Names(signals)))
+			}
+			if format == "xlsx" && signal == "" {
+				return output.write(cmd, path, func(w io.Writer) error { return sheet.WriteWorkbook(w, config, text) })
 			}
 			if format == "xlsx" {
 				return output.write(cmd, path, func(w io.Writer) error { return sheet.WriteXLSX(w, signals) })

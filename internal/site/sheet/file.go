@@ -30,6 +30,7 @@ var errTooLarge = fmt.Errorf("more than the limit of %d rows or columns; keep th
 type grid struct {
 	name   string // of the sheet; empty for CSV
 	hidden bool
+	titled bool // it is known to be a truth table, though it may have no lamps
 	rows   []xlsx.Row
 }
 
@@ -167,7 +168,7 @@ func truthTables(grids []*grid, wanted string) (tables []*grid, err error) {
 	return tables, nil
 }
 
-func (g *grid) isTruthTable() bool { return g.states() > 0 }
+func (g *grid) isTruthTable() bool { return g.titled || g.states() > 0 }
 
 // FirstAsCSV returns the first visible sheet of a workbook, with each row on the line of its number.
 func FirstAsCSV(path string) ([]byte, error) {

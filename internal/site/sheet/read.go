@@ -39,6 +39,7 @@ type reader struct {
 	draft.Draft
 	complaints
 	wasTurned bool
+	title     string
 	blanks    []string // the lamps' cells that are empty
 }
 
@@ -46,8 +47,9 @@ type reader struct {
 func Read(file string, data []byte, opts Options) (d *draft.Draft, notes []string, err error) {
 	grids, page, err := readGrids(data, opts)
 	var tables []*grid
+	others, own := splitOwn(grids)
 	if err == nil {
-		tables, err = truthTables(grids, opts.Sheet)
+		tables, err = truthTables(others, opts.Sheet)
 	}
 	switch {
 	case err != nil:
@@ -72,6 +74,9 @@ func Read(file string, data []byte, opts Options) (d *draft.Draft, notes []strin
 	notes = []string{fmt.Sprintf("read %d aspects from the %s and %d chambers from the %s", len(s.Aspects), ways[0], len(s.Chambers), ways[1])}
 	if opts.Aspects == "" {
 		notes[0] += "; if it is the other way round, say --aspects " + ways[1]
+	}
+	if about(grids) != nil && len(own) > 1 {
+		notes = append(notes, "only the truth table is read, and not the workbook's speeds, windows, wiring or plan; to keep those and their changes, give --into CONFIG")
 	}
 	if doubt := page.Doubt(append(site.Names(s.Aspects), site.Names(s.Chambers)...)); doubt != "" {
 		notes = append(notes, doubt)
@@ -113,7 +118,7 @@ func readTruthTable(file string, g *grid, opts Options) (*reader, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
-	r := &reader{table: t, complaints: complaints{file: file}, wasTurned: !inRows}
+	r := &reader{table: t, complaints: complaints{file: file}, wasTurned: !inRows, title: title}
 	if r.wasTurned {
 		r.table = t.turned()
 	}
@@ -197,7 +202,7 @@ func (r *reader) read() error {
 		return fmt.Errorf("%s: %d chambers are more than the limit of %d; if those are the aspects, say so with --aspects", r.file, len(s.Chambers), logic.MaxChambers)
 	}
 	for _, row := range r.table[1:] {
-		if !slices.ContainsFunc(row[1:], func(c cell) bool { return c.text != "" }) {
+		if len(s.Chambers) > 0 && !slices.ContainsFunc(row[1:], func(c cell) bool { return c.text != "" }) {
 			r.fail(row[0], "%.40q has no lamps; remove it if it is a remark, or write ON, OFF or FLASH for each chamber", row[0].text)
 			continue
 		}

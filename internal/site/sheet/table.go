@@ -38,6 +38,8 @@ func findTable(g *grid) (t table, title string, err error) {
 		return slices.ContainsFunc(row.Cells[1:], func(c xlsx.Cell) bool { return isState(c.Text) })
 	})
 	switch {
+	case first < 0 && g.titled: // a signal that is only commanded
+		return tableFrom(g, 2)
 	case first < 0:
 		return nil, "", errNoTable
 	case first == 0:

@@ -94,7 +94,7 @@ func signalSheets(signals []site.Signal) (tables []xlsx.Table) {
 	sheetName, taken := regexp.MustCompile(`^[\pL\pN][\pL\pN _.+-]{0,14}$`), map[string]bool{}
 	for i := range signals {
 		name := signals[i].Name
-		if !sheetName.MatchString(name) || taken[strings.ToLower(name)] {
+		if !sheetName.MatchString(name) || taken[strings.ToLower(name)] || isOwnSheet(name) {
 			name = fmt.Sprintf("(%d)", i+1) // Excel is particular about the names of sheets
 		}
 		taken[strings.ToLower(name)] = true
