@@ -3,6 +3,7 @@ package proof
 import (
 	"cmp"
 	"math/bits"
+	"slices"
 	"time"
 
 	"github.com/leu/leu/internal/guard"
@@ -247,8 +248,13 @@ func (s *signal) disturb(w world, yield func(world)) {
 	if w.disturbing -= int8(cmp.Compare(w.disturbing, 0)); w.disturbing == 0 && w.disturbed != 0 {
 		w.disturbed, w.forced, w.disturbing = 0, 0, s.rest
 	}
-	if s.Disturbances && len(s.Rates) > 1 && w.disturbed == 0 && fed != w.lit && w.blur == sharp {
-		w.disturbing = s.rest
+	if s.Disturbances && len(s.Rates) > 1 && slices.ContainsFunc(w.flashers[:], func(f flasher) bool { return f.elapsed == 1 && !f.cut }) {
+		if w.calm && w.disturbing != 0 {
+			return // the disturbance would be next to this edge
+		}
+		if !w.calm {
+			w.disturbing = s.rest
+		}
 	}
 	light(w)
 	if s.Disturbances && !w.calm && w.disturbing == 0 {
@@ -267,6 +273,9 @@ func (s *signal) disturb(w world, yield func(world)) {
 	}
 }
 
+// Stray is a lamp that no aspect has.
+const Stray guard.Lamps = 1 << 63
+
 // disturbances returns the sets of lamps that one can turn over: all that are lit, and each that makes some aspect's picture.
 // Any other lamp makes a mixture, which the guard cannot tell from a defective reading; one of those is enough.
 func (s *signal) disturbances(lit guard.Lamps) (sets []guard.Lamps) {
@@ -277,7 +286,7 @@ func (s *signal) disturbances(lit guard.Lamps) (sets []guard.Lamps) {
 		}
 	}
 	add(lit)
-	add(1 << 63)
+	add(Stray)
 	for _, show := range s.shows {
 		for _, picture := range []guard.Lamps{show.Steady, show.Steady | show.Flashing} {
 			if bits.OnesCount64(uint64(picture^lit)) == 1 && (len(s.Rates) < 2 || picture&^lit == 0) {

@@ -12,6 +12,7 @@ import (
 	"github.com/leu/leu"
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/lab/audit"
 	"github.com/leu/leu/internal/lab/replay"
 	"github.com/leu/leu/internal/pages/timeline"
 	"github.com/leu/leu/internal/sampling/timebase"
@@ -50,6 +51,9 @@ type Origin struct {
 
 	// Expected, if set, is a sink of the same run that ends before the report does.
 	Expected *replay.Expectations
+
+	// Audit, if set, watches the same samples. What it says was sent takes the place of what the encoder sends.
+	Audit *audit.Audit
 }
 
 // A Report is a [replay.Sink] that writes at its end. It must also see the
@@ -136,7 +140,7 @@ func (r *Report) Observe(now time.Duration, readings []sinterface.Reading) {
 
 // Take implements [replay.Sink].
 func (r *Report) Take(events []leu.Event) error {
-	events = slices.Clone(events)
+	events = slices.DeleteFunc(slices.Clone(events), func(e leu.Event) bool { return e.Kind == leu.TelegramEvent && r.origin.Audit != nil })
 	for i := range events {
 		e := &events[i]
 		e.Time += r.origin.First

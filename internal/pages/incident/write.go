@@ -36,6 +36,7 @@ type document struct {
 	Site                        *site.Site
 	Fingerprint, Began, Summary string
 	Misses                      listing[replay.Miss]
+	Audited                     audited
 	Failure                     error
 	WavesRanOut                 bool
 	Coarse, Grain               float64 // in seconds, of the curves and the lanes; 0 if they are whole
@@ -75,6 +76,9 @@ func (r *Report) write() error {
 		for _, miss := range d.Expected.Missed() {
 			d.Misses.add(miss, rowBytes+len(miss.String()))
 		}
+	}
+	if d.Audit != nil {
+		d.Audited = r.audited(d.Audit.Report())
 	}
 	if !r.start.IsZero() {
 		d.Began = r.start.Format("2006-01-02 15:04:05.000")

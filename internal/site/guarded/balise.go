@@ -151,6 +151,9 @@ type Objection struct {
 	input     *site.Input
 }
 
+// OfLamps reports whether it was the lamps of the balise's own signal that fell short.
+func (o Objection) OfLamps() bool { return o.source != nil && o.source.Name == o.Signal && !o.byCommand }
+
 func (o Objection) String() string {
 	if o.Telegram == "" {
 		return fmt.Sprintf("balise %s was sent bits that are none of its telegrams", o.Balise)
@@ -160,7 +163,7 @@ func (o Objection) String() string {
 		return fmt.Sprintf("%s, but %s was not %s", sent, o.input.Name, o.input.Positions[o.justified])
 	}
 	most := "only stop"
-	if stop := o.source.StopAspect(); o.justified != guard.Stop {
+	if stop := o.source.StopAspect(); o.justified != guard.Stop && !o.source.Aspects[o.justified].Restricts() {
 		most = "at most " + o.source.Aspects[o.justified].Name
 	} else if stop != nil {
 		most = "only " + stop.Name
