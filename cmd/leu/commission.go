@@ -144,7 +144,7 @@ func (f *commissionFlags) examine(cmd *cobra.Command, args []string, config *con
 		readErr = nil
 	}
 	report, err := session.Report(recording.Name, usual, first)
-	if origin.How, origin.Simulated = recording.How, recording.Simulated; !recording.Format().Start.IsZero() {
+	if origin.How, origin.Simulated = recording.How, recording.Simulated; !recording.Format().Start.IsZero() && !origin.Simulated {
 		origin.Begins = recording.Format().Start.Format(time.DateTime)
 	}
 	return report, errors.Join(readErr, err)

@@ -75,10 +75,10 @@ func (p prompter) Ask(step int) {
 	fmt.Fprintf(p.out, "Step %d of %d: set %s (%s)\n", step+1, len(p.steps), p.steps[step].Step, p.steps[step].Lamps)
 }
 
-func (p prompter) Seen(_ int, shows string, asWanted bool) {
-	if asWanted {
+func (p prompter) Seen(differs string) {
+	if differs == "" {
 		fmt.Fprintln(p.out, "    ok")
 	} else {
-		fmt.Fprintf(p.out, "    DIFFERS: the channels show %s\n", shows)
+		fmt.Fprintln(p.out, "    DIFFERS:", differs)
 	}
 }

@@ -1,3 +1,3 @@
-// Package lab is the subject of trying an encoder away from the track: replay of a capture, scenarios on the
-// emulator, and campaigns with the oracle that judges them. What judges the encoder shares no decision with it.
+// Package lab is the subject of trying an encoder: replay of a capture, scenarios on the emulator, campaigns and
+// their oracle, trial runs of a train, and commissioning. What judges the encoder shares no decision with it.
 package lab

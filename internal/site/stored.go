@@ -1,5 +1,7 @@
 package site
 
+import "github.com/leu/leu/internal/etcs"
+
 // The kinds of telegram that a balise has. But for KindSwitched, each is also its telegram's name.
 const (
 	KindSwitched = "switched"
@@ -36,4 +38,29 @@ func (s *Site) Stored() (all []Stored) {
 		}
 	}
 	return all
+}
+
+// Message returns what a train reads from a group while its switched balises send the telegrams of a name.
+// A balise that has none of that name sends its fallback.
+func (g *Group) Message(name string) *etcs.Telegram {
+	var telegrams []*etcs.Telegram
+	for _, b := range g.Balises {
+		t := b.Fixed
+		if choice := Find(b.Telegrams, name); choice != nil {
+			t = choice.Telegram
+		} else if name == KindDefault && t == nil {
+			t = b.Default
+		} else if t == nil {
+			t = b.Fallback
+		}
+		if t != nil {
+			if decoded, err := etcs.Decode(t.UserData); err == nil {
+				telegrams = append(telegrams, decoded)
+			}
+		}
+	}
+	if telegrams == nil {
+		return &etcs.Telegram{}
+	}
+	return etcs.Message(telegrams...)
 }

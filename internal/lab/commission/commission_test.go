@@ -181,14 +181,14 @@ func TestEveryWayOfSensingPassesItsOwnSequence(t *testing.T) {
 
 type guide []string
 
-func (g *guide) Ask(step int)                     { *g = append(*g, fmt.Sprint("ask ", step)) }
-func (g *guide) Seen(_ int, shows string, _ bool) { *g = append(*g, shows) }
+func (g *guide) Ask(step int)        { *g = append(*g, fmt.Sprint("ask ", step)) }
+func (g *guide) Seen(differs string) { *g = append(*g, differs) }
 
 func TestLiveAsksForEachStepOnceTheLastIsSeen(t *testing.T) {
 	b := record(t, load(t, polish), "S1,S3,S5", 6*time.Second)
 	session, told := b.swapped(b.index("green_i"), b.index("white_i"), true).session(t), guide{}
 	require.NoError(t, session.Lead(t.Context(), &told, time.Minute))
-	assert.Equal(t, guide{"ask 0", "red_u, red_i", "ask 1", "green_u flashing, white_i flashing", "ask 2", "upper_orange_u, upper_orange_i"}, told)
+	assert.Equal(t, guide{"ask 0", "", "ask 1", "green_i off, white_i flashing", "ask 2", ""}, told)
 	assert.Less(t, session.Elapsed(), 17*time.Second)
 	report, err := session.Report("live", "A", 0)
 	require.NoError(t, err)

@@ -43,7 +43,7 @@ func (q *inquiry) judgeSteps(r *Report, stretches []stretch, places []int, start
 	for i, t := range stretches {
 		if len(found) > 0 && i > found[0] && i < slices.Max(found) && !slices.Contains(found, i) && t.to-t.from > 2*q.meter.longestPhase() {
 			q.report(site.Warning, "extra-step", 0, "add it to the steps; if the interlocking fell back by itself, look for a failed lamp",
-				"from %.1f to %.1f s the channels show %s, which is not among the steps there", seconds(t.from, start), seconds(t.to, start), q.shows(t.picture))
+				"from %.1f to %.1f s the channels show %s, which is not among the steps there", seconds(t.from, start), seconds(t.to, start), q.shows(t.picture, nil))
 		}
 	}
 }

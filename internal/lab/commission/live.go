@@ -13,8 +13,8 @@ type Guide interface {
 	// Ask comes when a step is due.
 	Ask(step int)
 	// Seen comes when the channels have changed and come to rest, or nothing has within the time to wait.
-	// It has what they show, and whether that is what the step should.
-	Seen(step int, shows string, asWanted bool)
+	// It has those that are not as the step should leave them, or "".
+	Seen(differs string)
 }
 
 // Lead takes the steps one by one, as the samples arrive. It ends with the last step, the source or the context.
@@ -48,7 +48,11 @@ func (s *Session) Lead(ctx context.Context, guide Guide, wait time.Duration) err
 			changed := !slices.Equal(last.picture, before) || slices.Equal(wanted[step], wanted[max(step-1, 0)])
 			if done = changed && last.to == now && last.to-last.from >= hold || now-asked >= frames(wait); done {
 				before = last.picture
-				guide.Seen(step, s.shows(before), slices.Equal(before, s.wanted([]stretch{last})[step]))
+				differs := ""
+				if right := s.wanted([]stretch{last})[step]; !slices.Equal(before, right) {
+					differs = s.shows(before, right)
+				}
+				guide.Seen(differs)
 			}
 		}
 	}

@@ -35,7 +35,7 @@ type StepResult struct {
 	Found     bool     `json:"found"`
 	From      float64  `json:"from_s,omitempty"`
 	To        float64  `json:"to_s,omitempty"`
-	Seen      string   `json:"seen,omitempty"` // the active channels, unless they are the right ones
+	Seen      string   `json:"seen,omitempty"` // the channels that differ
 	Proved    bool     `json:"proved"`         // by the encoder
 	Telegrams []string `json:"telegrams,omitempty"`
 }
@@ -111,7 +111,7 @@ func (s *Session) Report(recording, usual string, start time.Duration) (*Report,
 		}
 		result, t := &r.Steps[i], stretches[at]
 		if result.Found, result.From, result.To = true, seconds(t.from, start), seconds(t.to, start); !slices.Equal(t.picture, wanted[i]) {
-			result.Seen = s.shows(t.picture)
+			result.Seen = s.shows(t.picture, wanted[i])
 		}
 		q.found, seenFound, wantedFound = append(q.found, s.steps[i]), append(seenFound, t.picture), append(wantedFound, wanted[i])
 	}
@@ -145,12 +145,12 @@ func seconds(frame int, start time.Duration) float64 {
 	return math.Round((float64(frame)*frameSeconds+start.Seconds())*100) / 100
 }
 
-// shows words a picture by its active channels.
-func (s *Session) shows(p picture) string {
+// shows words the channels of a picture that are not as in another, which may be nil for all idle.
+func (s *Session) shows(p, unlike picture) string {
 	var words []string
 	for i, r := range s.meter.roles {
-		if p[i] != idle {
-			words = append(words, r.Name+[]string{"", "", " flashing"}[min(p[i], flashing)])
+		if unlike == nil && p[i] != idle || unlike != nil && p[i] != unlike[i] {
+			words = append(words, r.Name+[]string{" off", " on", " flashing"}[min(p[i], flashing)])
 		}
 	}
 	return cmp.Or(strings.Join(words, ", "), "nothing")

@@ -2,6 +2,7 @@ package checkreport
 
 import (
 	"bufio"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -14,6 +15,7 @@ import (
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/check"
 	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/site/sitediff"
 	"github.com/leu/leu/logic"
 )
 
@@ -21,16 +23,33 @@ import (
 var source string
 
 var layout = sync.OnceValue(func() *template.Template {
-	return template.Must(template.New("report").Funcs(template.FuncMap{"join": strings.Join}).Parse(source))
+	return template.Must(template.New("report").Funcs(template.FuncMap{"join": strings.Join, "names": site.Names[site.Ref], "wires": inputWires, "release": release}).Parse(source))
 })
+
+// Extras are what a report has on request.
+type Extras struct {
+	Trials []Trial
+	Since  *site.Config // an earlier file
+}
+
+// A Trial is what another command made of the configuration.
+type Trial struct {
+	Command, Output string
+	Failed          bool
+}
 
 type page struct {
 	*site.Site
+	Extras
 	Style                         template.CSS
-	Version, Summary, Fingerprint string // the last is empty with errors
-	Findings                      []site.Finding
+	Version, Summary, Fingerprint string // the last is empty if no encoder starts
+	Failed, Examples              bool
+	Findings                      []group
+	Changes                       []sitediff.Change
+	SinceFile                     string
+	Windows                       []windowTable
 	Signals                       []signalPage
-	Balises                       []balisePage
+	Groups                        []groupPage
 }
 
 type signalPage struct {
@@ -42,6 +61,7 @@ type signalPage struct {
 	Vectors         bool
 	Rows            []truthRow
 	Hazards         []check.Fault
+	Wiring          []wire
 }
 
 // A truthRow is one pattern of an aspect.
@@ -60,13 +80,26 @@ type truthCell struct {
 
 // HTML writes one page that needs no other file. The version is that of leu.
 func HTML(w io.Writer, c *site.Config, version string) error {
+	return HTMLWith(w, c, version, Extras{})
+}
+
+// HTMLWith is [HTML] with extras.
+func HTMLWith(w io.Writer, c *site.Config, version string, extras Extras) error {
 	s := site.Of(c)
-	p := page{Site: s, Style: artwork.Style(), Version: version, Summary: summary(c), Findings: worstFirst(c.Findings()), Balises: balisePages(s)}
+	p := page{
+		Site: s, Extras: extras, Style: artwork.Style(), Version: version, Summary: summary(c), Examples: hasExamples(c),
+		Failed:   site.Errors(c) != nil || slices.ContainsFunc(extras.Trials, func(t Trial) bool { return t.Failed }),
+		Findings: worstFirst(c.Findings()), Windows: windowTables(s), Groups: groupPages(s),
+	}
+	if extras.Since != nil {
+		p.SinceFile, p.Changes = site.Of(extras.Since).File, sitediff.Compare(site.Of(extras.Since), s)
+	}
 	if c.Err() == nil {
 		p.Fingerprint = c.Fingerprint()
 	}
 	for i, analysis := range check.Analyse(s) {
 		p.Signals = append(p.Signals, newSignalPage(&s.Signals[i], analysis))
+		p.Signals[i].Wiring = wiresOf(s, &s.Signals[i])
 	}
 	out := bufio.NewWriter(w)
 	if err := layout().Execute(out, p); err != nil {
@@ -76,7 +109,7 @@ func HTML(w io.Writer, c *site.Config, version string) error {
 }
 
 // worstFirst makes one finding of the single faults, since each signal has a table of them.
-func worstFirst(findings []site.Finding) []site.Finding {
+func worstFirst(findings []site.Finding) []group {
 	isFault := func(f site.Finding) bool { return f.Rule == "single-fault" }
 	rest := slices.DeleteFunc(slices.Clone(findings), isFault)
 	if i := slices.IndexFunc(findings, isFault); i >= 0 {
@@ -86,7 +119,7 @@ func worstFirst(findings []site.Finding) []site.Finding {
 	}
 	order := []site.Severity{site.Error, site.Warning, site.Note}
 	slices.SortStableFunc(rest, func(a, b site.Finding) int { return slices.Index(order, a.Severity) - slices.Index(order, b.Severity) })
-	return rest
+	return grouped(rest)
 }
 
 func newSignalPage(s *site.Signal, analysis check.Analysis) signalPage {
@@ -134,4 +167,8 @@ func (p *signalPage) row(a *site.Aspect, pattern int) truthRow {
 		row.Cells = append(row.Cells, drawn)
 	}
 	return row
+}
+
+func release(kmh int) string {
+	return cmp.Or(map[int]string{0: "none", site.CalculatedRelease: "calculated", site.NationalRelease: "national"}[kmh], fmt.Sprint(kmh, " km/h"))
 }

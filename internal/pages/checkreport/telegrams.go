@@ -2,17 +2,32 @@ package checkreport
 
 import (
 	"fmt"
+	"html/template"
+	"slices"
 	"strings"
 
 	"github.com/leu/leu/internal/etcs"
+	"github.com/leu/leu/internal/pages/artwork"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/telegrams"
 )
 
+type groupPage struct {
+	*site.Group
+	Profiles []profile
+	Balises  []balisePage
+}
+
+// A profile is the drawing of the messages that have it in common.
+type profile struct {
+	Names   []string
+	Says    string
+	Drawing template.HTML
+}
+
 type balisePage struct {
 	*site.Balise
-	Group string
-	Rows  []telegramRow
+	Rows []telegramRow
 }
 
 type telegramRow struct {
@@ -25,11 +40,13 @@ type telegramRow struct {
 // A telegramPart is the header or a packet.
 type telegramPart struct{ Name, Fields string }
 
-func balisePages(s *site.Site) (pages []balisePage) {
-	for _, g := range s.Groups {
+func groupPages(s *site.Site) (pages []groupPage) {
+	for k := range s.Groups {
+		g := &s.Groups[k]
+		page := groupPage{Group: g, Profiles: profilesOf(g)}
 		for i := range g.Balises {
 			b := &g.Balises[i]
-			p, first := balisePage{Balise: b, Group: g.Name}, map[telegramPart]string{}
+			p, first := balisePage{Balise: b}, map[telegramPart]string{}
 			add := func(name, when string, t *site.Telegram) {
 				if t != nil {
 					p.Rows = append(p.Rows, newTelegramRow(name, when, t, first))
@@ -41,10 +58,37 @@ func balisePages(s *site.Site) (pages []balisePage) {
 			add("fallback", "", b.Fallback)
 			add("default", "", b.Default)
 			add("fixed", "", b.Fixed)
-			pages = append(pages, p)
+			page.Balises = append(page.Balises, p)
 		}
+		pages = append(pages, page)
 	}
 	return pages
+}
+
+// profilesOf draws each of a group's messages that gives an authority, all to one scale.
+func profilesOf(g *site.Group) (profiles []profile) {
+	var names []string
+	var authorities []etcs.Authority
+	for _, b := range g.Balises {
+		for _, name := range b.TelegramNames() {
+			permit := g.Message(name).Permit()
+			a, label := permit.Main, name
+			if a.Order != etcs.Proceed {
+				a, label = permit.Infill, name+" (in-fill, from the main group)"
+			}
+			if a.Order == etcs.Proceed && !slices.Contains(names, label) {
+				names, authorities = append(names, label), append(authorities, a)
+			}
+		}
+	}
+	for i, drawing := range artwork.Profiles(authorities) {
+		if k := slices.IndexFunc(profiles, func(p profile) bool { return p.Drawing == drawing }); k >= 0 {
+			profiles[k].Names = append(profiles[k].Names, names[i])
+		} else {
+			profiles = append(profiles, profile{[]string{names[i]}, authorities[i].String(), drawing})
+		}
+	}
+	return profiles
 }
 
 // when words what selects a telegram, unless that is just the aspect of its name.

@@ -116,7 +116,7 @@ func TestAChangedCellChangesOnlyItsPlaceInTheFile(t *testing.T) {
 		{releasedPolish, func(d desk) { d.set("Channels", "name", "=A1", "red_u"); d.set("Wiring", "voltage", "=A1", "A", "red") }, []string{"red_u", `"=A1"`}},
 		{releasedPolish, func(d desk) { d.set("Balises", "name", "A9", "A", "A2") }, []string{"name: A2", "name: A9"}},
 		{releasedPolish, func(d desk) { d.set("A", "next", "S3", "S2"); d.set("A", "white", "flash", "S2") }, []string{"next: [S3, S4, S5]", "next: [S3], flashing: [white]"}},
-		{releasedPolish, func(d desk) { d.remove("A", "Ms2") }, []string{"      - {name: Ms2, steady: [white], degrades_to: S1}\n", ""}},
+		{releasedPolish, func(d desk) { d.remove("Telegrams", "A", "A1", "default") }, []string{"        default: {packets: fault, Q_ASPECT: stop}\n", ""}},
 		{releasedPolish, func(d desk) {
 			d.set(rest, "value", 140, "balise_groups / A / packet_sets / proceed / 4 (static speed profile) / segments / 1", "V_STATIC")
 		}, []string{"V_STATIC: 160 km/h", "V_STATIC: 140 km/h"}},

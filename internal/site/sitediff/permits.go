@@ -26,31 +26,6 @@ func newSide(s *site.Site) *side {
 	return d
 }
 
-// message returns what a train reads from a group while its switched balises send the telegrams of a name.
-// A balise that has none of that name sends its fallback.
-func message(g *site.Group, name string) *etcs.Telegram {
-	var telegrams []*etcs.Telegram
-	for _, b := range g.Balises {
-		t := b.Fixed
-		if choice := site.Find(b.Telegrams, name); choice != nil {
-			t = choice.Telegram
-		} else if name == site.KindDefault && t == nil {
-			t = b.Default
-		} else if t == nil {
-			t = b.Fallback
-		}
-		if t != nil {
-			if decoded, err := etcs.Decode(t.UserData); err == nil {
-				telegrams = append(telegrams, decoded)
-			}
-		}
-	}
-	if telegrams == nil {
-		return &etcs.Telegram{}
-	}
-	return etcs.Message(telegrams...)
-}
-
 // exceeds compares as the checker does: each message that the telegram is a part of.
 // A fixed balise's gradient permits nothing by itself, but does beside each authority.
 func (c *differ) exceeds(before, after *site.Telegram) (ways []string) {
@@ -62,7 +37,7 @@ func (c *differ) exceeds(before, after *site.Telegram) (ways []string) {
 		}
 	}
 	for _, name := range names {
-		for _, way := range message(now.Group, name).Exceeds(message(old.Group, name)) {
+		for _, way := range now.Group.Message(name).Exceeds(old.Group.Message(name)) {
 			if !slices.Contains(ways, way) {
 				ways = append(ways, way)
 			}
@@ -206,9 +181,9 @@ func (c *differ) degradesToMore(old, now site.Aspect) []string {
 		if a == nil || a.Line != now.Line || a.DegradesTo != now.DegradesTo || signal.Degraded(a) == nil || signal.Degraded(&old) == nil {
 			continue
 		}
-		for i, g := range c.after.Groups {
+		for _, g := range c.after.Groups {
 			if slices.ContainsFunc(g.Balises, func(b site.Balise) bool { return b.Signal.Name == signal.Name }) {
-				for _, way := range message(&c.after.Groups[i], signal.Degraded(a).Name).Exceeds(message(&c.after.Groups[i], signal.Degraded(&old).Name)) {
+				for _, way := range g.Message(signal.Degraded(a).Name).Exceeds(g.Message(signal.Degraded(&old).Name)) {
 					ways[way+" while it is in doubt"] = true
 				}
 			}
@@ -228,11 +203,11 @@ func (c *differ) adding(item any) []string {
 		return when(true, "%s may follow", now.Show.Name)
 	case site.Choice:
 		if stored, known := c.after.stored[now.Telegram]; known {
-			return message(stored.Group, now.Name).Exceeds(message(stored.Group, site.KindFallback))
+			return stored.Group.Message(now.Name).Exceeds(stored.Group.Message(site.KindFallback))
 		}
 	case site.Group:
 		for _, b := range now.Balises {
-			if slices.ContainsFunc(b.TelegramNames(), func(name string) bool { return message(&now, name).Exceeds(&etcs.Telegram{}) != nil }) {
+			if slices.ContainsFunc(b.TelegramNames(), func(name string) bool { return now.Message(name).Exceeds(&etcs.Telegram{}) != nil }) {
 				return []string{"it gives an authority where there was none"}
 			}
 		}
@@ -250,9 +225,9 @@ func (c *differ) removing(item any) []string {
 	case site.Chamber:
 		return []string{"it is no longer sensed"}
 	case site.Balise:
-		return (&etcs.Telegram{}).Exceeds(message(&site.Group{Balises: []site.Balise{old}}, site.KindFallback))
+		return (&etcs.Telegram{}).Exceeds((&site.Group{Balises: []site.Balise{old}}).Message(site.KindFallback))
 	case site.Group:
-		return (&etcs.Telegram{}).Exceeds(message(&old, site.KindFallback))
+		return (&etcs.Telegram{}).Exceeds(old.Message(site.KindFallback))
 	}
 	return nil
 }
