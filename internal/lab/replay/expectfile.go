@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -43,7 +42,7 @@ func parseIntervals(data []byte, balises []*site.Balise) ([]Interval, error) {
 		text = page.Decode(text)
 	}
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	table, columns := findHeader(text)
+	table, columns := textscan.FindTable(text, "from_s", "to_s", "allowed")
 	if table == nil {
 		return nil, errors.New("1: no header row; begin the table with from_s,to_s,allowed,what")
 	}
@@ -73,27 +72,6 @@ func parseIntervals(data []byte, balises []*site.Balise) ([]Interval, error) {
 		return nil, errors.New("1: the table has no rows, so it would check nothing; add some")
 	}
 	return intervals, nil
-}
-
-// findHeader returns a reader that stands after the header row, whichever separator and title rows the table has.
-func findHeader(text []byte) (*csv.Reader, []string) {
-	for _, separator := range ",;\t" {
-		table := csv.NewReader(bytes.NewReader(text))
-		table.Comma, table.Comment, table.FieldsPerRecord, table.TrimLeadingSpace = separator, '#', -1, separator != '\t'
-		for range 100 {
-			cells, err := table.Read()
-			if errors.Is(err, io.EOF) {
-				break
-			}
-			for i, cell := range cells {
-				cells[i] = strings.ToLower(strings.TrimSpace(cell))
-			}
-			if slices.Contains(cells, "from_s") && slices.Contains(cells, "to_s") && slices.Contains(cells, "allowed") {
-				return table, cells
-			}
-		}
-	}
-	return nil, nil
 }
 
 func parseInterval(cell func(column string) string, balises []*site.Balise) (in Interval, err error) {

@@ -118,7 +118,7 @@ func TestAChangedCellChangesOnlyItsPlaceInTheFile(t *testing.T) {
 		{releasedPolish, func(d desk) { d.set("A", "next", "S3", "S2"); d.set("A", "white", "flash", "S2") }, []string{"next: [S3, S4, S5]", "next: [S3], flashing: [white]"}},
 		{releasedPolish, func(d desk) { d.remove("Telegrams", "A", "A1", "default") }, []string{"        default: {packets: fault, Q_ASPECT: stop}\n", ""}},
 		{releasedPolish, func(d desk) {
-			d.set(rest, "value", 140, "balise_groups / A / packet_sets / proceed / 4 (static speed profile) / segments / 1", "V_STATIC")
+			d.set(rest, "value", 140, "balise_groups / A / packet_sets / proceed / 3 (static speed profile) / segments / 1", "V_STATIC")
 		}, []string{"V_STATIC: 160 km/h", "V_STATIC: 140 km/h"}},
 		{releasedStation, func(d desk) { d.set("Telegrams", "when track_2", "", "A", "A1", "Ks2-60") }, []string{"diverging, track_2: clear}", "diverging}"}},
 		{"configs/planned-station.yaml", func(d desk) { d.set("Plan signals", "danger_km", 12.2, "A") }, []string{"danger_km: 12.25", "danger_km: 12.2"}},

@@ -89,6 +89,10 @@ func tableFrom(g *grid, first int) (t table, title string, err error) {
 			t = append(t, cells)
 		}
 	}
+	// The names may stand in any column that is headed so.
+	if i := slices.IndexFunc(t, func(column []cell) bool { return strings.EqualFold(column[0].text, "aspect") }); i > 0 && !isState(t[i][1].text) {
+		t = slices.Concat(t[i:i+1], t[:i], t[i+1:])
+	}
 	return t.turned(), title, nil
 }
 

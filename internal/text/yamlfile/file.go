@@ -156,6 +156,9 @@ func syntaxError(file string, text []byte, err error) error {
 	if len(text) <= maxSearched && bytes.IndexByte(text, '\n') >= 0 {
 		line = failingLine(text, err)
 	}
+	if lines := bytes.SplitN(text, []byte("\n"), line+1); line > 0 && line <= len(lines) && bytes.HasPrefix(bytes.TrimLeft(lines[line-1], " "), []byte("\t")) {
+		return &Error{file, line, "not valid YAML: the line is indented with a tab; use blanks, not tabs"}
+	}
 	return &Error{file, line, "not valid YAML: " + message + "; check the brackets, quotes and indentation (blanks, not tabs) at or near that place"}
 }
 
