@@ -63,7 +63,7 @@ func (q *inquiry) trace() {
 		},
 		func(i, j int) bool { return q.plays(j, i) && q.carries[j] < 0 && alike(i, j) },
 		func(i, j int) bool { return isActive(q.seen[i]) && (alike(i, j) || q.looksLike(i, j)) },
-		func(i, j int) bool { return isActive(q.seen[i]) },
+		func(i, _ int) bool { return isActive(q.seen[i]) },
 	} {
 		for _, i := range astray {
 			for _, j := range astray {

@@ -67,7 +67,7 @@ func Read(data []byte) ([]Sheet, error) {
 		return nil, unreadable(err.Error())
 	}
 	b := &book{files: map[string]*zip.File{}}
-	defer b.styles.close()
+	defer b.close()
 	for _, f := range archive.File {
 		b.files[partKey(f.Name)] = f
 	}
