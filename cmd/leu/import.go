@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -19,6 +20,8 @@ func newImportCommand() *cobra.Command {
 		output newFile
 		opts   sheet.Options
 		book   string
+		into   string
+		dryRun bool
 	)
 	cmd := &cobra.Command{
 		Use:     "import TABLE|DESIGN",
@@ -31,15 +34,24 @@ Beside the chambers, the table may have the headings "stop", "degrades to", "nex
 "speed" and "next speed". A rule book gives what it leaves out. An aspect whose
 speed neither of them gives gets a stop telegram.
 
+With --into it changes a configuration instead: it brings back what was changed in
+the workbook of 'leu export', keeps the comments and all else, and prints the changes.
+
 From a design in ProRail's IMX 12, zipped or not, it writes a track plan with its
 signals and routes, and lists what it has left out, assumed and proposed.`,
 		Example: `  leu import table.xlsx -o signal.yaml
   leu import table.csv --rule-book pl-main -o signal.yaml
-  leu import imx-container.zip -o line.yaml`,
+  leu import imx-container.zip -o line.yaml
+  leu import workbook.xlsx --into signal.yaml`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if opts.Aspects != "" && opts.Aspects != "rows" && opts.Aspects != "columns" {
+			switch {
+			case opts.Aspects != "" && opts.Aspects != "rows" && opts.Aspects != "columns":
 				return fmt.Errorf("--aspects is rows or columns, not %q", opts.Aspects)
+			case into != "":
+				return importInto(cmd, args[0], into, opts, &output, dryRun)
+			case dryRun:
+				return errors.New("--dry-run needs --into")
 			}
 			if info, err := os.Stat(args[0]); err == nil && info.IsDir() {
 				args[0] = filepath.Join(args[0], imx.CoreFile)
@@ -73,6 +85,10 @@ signals and routes, and lists what it has left out, assumed and proposed.`,
 	cmd.Flags().StringVar(&opts.Aspects, "aspects", "", "where the aspects are: rows or columns (default: worked out)")
 	cmd.Flags().StringVar(&opts.Sheet, "sheet", "", "the `NAME` of the sheet, if several have a truth table")
 	cmd.Flags().StringVar(&opts.Encoding, "encoding", "", "the code `PAGE` of a CSV file that is not Unicode, such as windows-1250")
+	cmd.Flags().StringVar(&into, "into", "", "bring the changes of a workbook or a table into this `CONFIG`, and print them; with -o, that stays as it is")
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "with --into, print the changes and write nothing")
+	cmd.MarkFlagsMutuallyExclusive("into", "rule-book")
+	cmd.MarkFlagsMutuallyExclusive("into", "stop")
 	return cmd
 }
 

@@ -13,30 +13,11 @@ import (
 	"github.com/leu/leu/internal/text/textfile"
 )
 
-// withInto gives import the flag that makes it change a configuration, and not write a new one.
-func withInto(cmd *cobra.Command, opts *sheet.Options, output *newFile) *cobra.Command {
-	into := cmd.Flags().String("into", "", "bring the changes of a workbook or a table into this `CONFIG`, and print them; with -o, that stays as it is")
-	dryRun := cmd.Flags().Bool("dry-run", false, "with --into, print the changes and write nothing")
-	cmd.MarkFlagsMutuallyExclusive("into", "rule-book")
-	cmd.MarkFlagsMutuallyExclusive("into", "stop")
-	cmd.Example += "\n  leu import workbook.xlsx --into signal.yaml"
-	run := cmd.RunE
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		switch {
-		case *into == "" && *dryRun:
-			return errors.New("--dry-run needs --into")
-		case *into == "":
-			return run(cmd, args)
-		case *into == "-" || output.path == "-":
-			return errors.New("--into prints the changes, so the configuration must be a file")
-		}
-		return importInto(cmd, args[0], *into, *opts, output, *dryRun)
-	}
-	return cmd
-}
-
-// importInto writes nothing unless the result loads.
+// importInto changes a configuration by a table. It writes nothing unless the result loads.
 func importInto(cmd *cobra.Command, table, path string, opts sheet.Options, output *newFile, dryRun bool) error {
+	if path == "-" || output.path == "-" {
+		return errors.New("--into prints the changes, so the configuration must be a file")
+	}
 	before, text, err := loadConfigText(path)
 	if err != nil {
 		return err

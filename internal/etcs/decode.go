@@ -40,6 +40,7 @@ type parser struct {
 	used  int // bits of the packet so far
 	total int // its L_PACKET
 	scale Distance
+	spare string // words its first qualifier that has a spare value
 }
 
 func parse(in source) (*Telegram, error) {
@@ -67,10 +68,13 @@ func parse(in source) (*Telegram, error) {
 // packet reads what follows NID_PACKET.
 func (p *parser) packet(d *definition, id uint64) (Packet, error) {
 	first := &d.layout[0]
-	p.seen, p.used, p.total = p.seen[:0], first.variable.Bits, -1
+	p.seen, p.used, p.total, p.spare = p.seen[:0], first.variable.Bits, -1, ""
 	fields, err := p.fields(d.layout[1:], append(make(Fields, 0, len(d.layout)), Field{Variable: first.variable, Value: id, step: first}))
 	if err == nil && p.total >= 0 && p.total != p.used {
 		err = fmt.Errorf("L_PACKET is %d, but the variables take %d bits; is M_VERSION right?", p.total, p.used)
+	}
+	if err != nil && p.spare != "" { // what follows such a value is anybody's guess
+		err = fmt.Errorf("%s, which a train rejects; after it, %w", p.spare, err)
 	}
 	return Packet{ID: int(id), Fields: fields, definition: d}, err
 }
@@ -112,6 +116,9 @@ func (p *parser) value(f *Field) (err error) {
 	}
 	p.used += f.Bits
 	p.seen.note(*f)
+	if p.spare == "" && f.Spare(f.Value) && strings.HasPrefix(f.Name, "Q_") {
+		p.spare = fmt.Sprintf("%s has the spare value %d", f.Name, f.Value)
+	}
 	switch {
 	case f.kind == kindDistance:
 		f.scale = p.scale
