@@ -70,11 +70,13 @@ func (p *parser) packet(d *definition, id uint64) (Packet, error) {
 	first := &d.layout[0]
 	p.seen, p.used, p.total, p.spare = p.seen[:0], first.variable.Bits, -1, ""
 	fields, err := p.fields(d.layout[1:], append(make(Fields, 0, len(d.layout)), Field{Variable: first.variable, Value: id, step: first}))
-	if err == nil && p.total >= 0 && p.total != p.used {
+	switch unequal := err == nil && p.total >= 0 && p.total != p.used; {
+	case unequal && p.spare != "": // what follows such a value is anybody's guess
+		err = fmt.Errorf("%s, which a train rejects; the rest of the packet cannot be read", p.spare)
+	case unequal:
 		err = fmt.Errorf("L_PACKET is %d, but the variables take %d bits; is M_VERSION right?", p.total, p.used)
-	}
-	if err != nil && p.spare != "" { // what follows such a value is anybody's guess
-		err = fmt.Errorf("%s, which a train rejects; after it, %w", p.spare, err)
+	case err != nil && p.spare != "":
+		err = fmt.Errorf("%s, and %w", p.spare, err)
 	}
 	return Packet{ID: int(id), Fields: fields, definition: d}, err
 }
