@@ -36,8 +36,9 @@ type distances struct {
 func newCurveCommand() *cobra.Command {
 	var f curveFlags
 	cmd := &cobra.Command{
-		Use:   "curve --lambda N --length-m N --speed-kmh N",
-		Short: "Work out how far before a target ETCS warns and brakes a train",
+		GroupID: groupDesign,
+		Use:     "curve --lambda N --length-m N --speed-kmh N",
+		Short:   "Work out how far before a target ETCS warns and brakes a train",
 		Long: `Curve gives the supervision limits of SUBSET-026 for a train that is given by its
 brake percentage, in metres before a stop or a lower speed. Unless told otherwise
 it takes level track, the default national values, and no error of position.`,

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -12,7 +11,6 @@ import (
 	"github.com/leu/leu/internal/pages/drivereport"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/text/progress"
-	"github.com/leu/leu/internal/text/suggest"
 )
 
 func init() { commands = append(commands, newDriveCommand) }
@@ -73,7 +71,7 @@ func (f *driveFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkSignals(config, f.signals); err != nil {
+	if err := allKnown("signal", f.signals, site.Names(site.Of(config).Signals)); err != nil {
 		return err
 	}
 	runs := drive.New(config, trains, f.signals)
@@ -89,15 +87,4 @@ func (f *driveFlags) run(cmd *cobra.Command, _ []string) error {
 		fmt.Fprintln(cmd.ErrOrStderr(), report.Summary())
 	}
 	return errWrong
-}
-
-// checkSignals fails unless each name is that of one of the configuration's signals.
-func checkSignals(config *site.Config, names []string) error {
-	known := site.Names(site.Of(config).Signals)
-	for _, name := range names {
-		if !slices.Contains(known, name) {
-			return fmt.Errorf("unknown signal %q; %s", name, suggest.Remedy(name, known))
-		}
-	}
-	return nil
 }

@@ -4,11 +4,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
-	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/lab/prove"
+	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/text/progress"
 )
 
@@ -40,7 +41,7 @@ With a counterexample, or if the search was cut short, the status is 1.`,
 	configFlag(cmd, &f.config)
 	cmd.Flags().StringVar(&f.format, "format", "text", "text or json")
 	cmd.Flags().StringArrayVar(&f.signals, "signal", nil, "prove only the signal of this `NAME`; may be repeated")
-	cmd.Flags().IntVar(&f.maxStates, "max-states", prove.MaxStates, "give up a search at so many; two run at once, and a state takes up to 60 bytes")
+	cmd.Flags().IntVar(&f.maxStates, "max-states", prove.MaxStates, "give up a search at so many; two run at once, and a state takes some 30 bytes")
 	cmd.Flags().StringVar(&f.counterexample, "counterexample", "", "write the first one to this `FILE` as a scenario, instead of printing it")
 	return withOutput(cmd, "json")
 }
@@ -56,11 +57,13 @@ func (f *proveFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkSignals(config, f.signals); err != nil {
+	if err := allKnown("signal", f.signals, site.Names(site.Of(config).Signals)); err != nil {
 		return err
 	}
-	report, err := proveGuard(cmd, config, f.signals, f.maxStates)
-	if err != nil {
+	defer debug.SetGCPercent(debug.SetGCPercent(20)) // nearly all that a search allocates, it keeps
+	bar := progress.New(cmd.ErrOrStderr(), "states", 0)
+	report, err := prove.Run(cmd.Context(), config, f.signals, f.maxStates, func(states int) { bar.Add(int64(states)) })
+	if bar.Close(); err != nil {
 		return err
 	}
 	if f.format == "json" {
@@ -78,10 +81,4 @@ func (f *proveFlags) run(cmd *cobra.Command, _ []string) error {
 		return errWrong
 	}
 	return err
-}
-
-func proveGuard(cmd *cobra.Command, config *configs.Config, signals []string, maxStates int) (*prove.Report, error) {
-	bar := progress.New(cmd.ErrOrStderr(), "states", 0)
-	defer bar.Close()
-	return prove.Run(cmd.Context(), config, signals, maxStates, func(states int) { bar.Add(int64(states)) })
 }

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"os/exec"
 	"path/filepath"
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/stretchr/testify/require"
 
 	"github.com/leu/leu/internal/testkit/testenv"
 )
@@ -32,5 +34,18 @@ func TestDriveReportInABrowser(t *testing.T) {
 	b.see("h1, header .badge", `^Lipno\|passed$`)
 	b.see("figcaption", "route A to D with A S13, D S1")
 	b.await(`["limit", "emergency", "permitted", "speed"].every(c => document.querySelector("figure .curve." + c).getTotalLength() > 500)`, "^true$")
+	b.fitsPhone()
+}
+
+func TestAuditReportInABrowser(t *testing.T) {
+	t.Parallel()
+	b, root := newBrowser(t), testenv.Root(t)
+	page := filepath.Join(t.TempDir(), "audit.html")
+	err := exec.Command("leu", "audit", "-c", filepath.Join(root, "configs", "pl-entry-signal.yaml"), "-o", page,
+		"--sent", "A1="+saved(t, "sent.csv", "t,telegram\n0,S1\n12.7,S2\n14.5,S1\n"), filepath.Join(root, "testdata", "lamp-faults.cfg")).Run()
+	require.EqualError(t, err, "exit status 1")
+	b.open("file://" + page)
+	b.see(".objection", "^12.70 s too much balise A1 was sent S2, but the lamps of signal A justified only S1$")
+	b.hasChart("#timeline")
 	b.fitsPhone()
 }

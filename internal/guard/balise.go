@@ -1,23 +1,20 @@
 package guard
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Grace is by how much the two channels may differ in the moment of a decision.
 const Grace = 120 * time.Millisecond
 
 // A Source is something on which telegrams depend: a signal's lamps, its command, or an input.
 // It knows until when each of its values is justified.
-type Source struct {
-	until []time.Duration
-}
+type Source struct{ until []time.Duration }
 
 // NewSource returns one of which no value is justified.
 func NewSource(values int) *Source {
-	s := &Source{until: make([]time.Duration, values)}
-	for i := range s.until {
-		s.until[i] = -time.Hour
-	}
-	return s
+	return &Source{slices.Repeat([]time.Duration{-time.Hour}, values)}
 }
 
 // Justify says that a value is justified until a time.
@@ -84,8 +81,8 @@ type Balise struct {
 	objects bool // to what is being sent
 }
 
-// NewBalise returns one to which nothing is sent yet.
-func NewBalise(telegrams []Telegram) Balise { return Balise{Telegrams: telegrams, sending: Silence} }
+// NewBalise returns one that has no telegrams yet, and is sent nothing.
+func NewBalise() Balise { return Balise{sending: Silence} }
 
 // Send says what the balise is sent from now on.
 func (b *Balise) Send(telegram int, now time.Duration) {

@@ -11,6 +11,7 @@ type State struct {
 	bound, former int16 // the two aspects that are justified, with all that they permit
 	last          int16 // the aspect that was proved last, or Stop
 	free          bool  // an aspect that may follow last may have been shown since
+	astray        bool  // last could not follow the one before, so an encoder may not have believed it
 }
 
 // A view is what is known of the present picture: the latest reading that has stood for longer than a disturbance.
@@ -19,8 +20,9 @@ type view struct {
 
 	seen        int16 // the latest reading
 	stood, away uint8 // for how long that has stood, and the picture has not been seen
-	glimpse     int16 // the latest reading meanwhile that was no mixture
-	stub        int16 // the glimpse when the picture last came back
+	glimpses    set   // the readings meanwhile, before that one
+	ending      uint8 // a bit for each rate that the picture fitted when its other phase was among them
+	stubs       set   // the glimpses just before the picture came, and whenever it came back
 	broken      bool  // it has come back at all
 
 	before int16 // the picture before this one, if the two are the phases of a flashing aspect
@@ -28,11 +30,21 @@ type view struct {
 	gap    int16 // the length up to which this picture may be a gap in a changeover
 }
 
+// A set has a bit for each picture but the mixture. Beyond 64, pictures share bits.
+type set uint64
+
+func only(picture int16) set {
+	if picture == mixture {
+		return 0
+	}
+	return 1 << (picture % 64)
+}
+
 // never is a length that no picture reaches.
 const never = 1 << 14
 
-// mostPictures is how many a change, and the proof of a fast flash, may take.
-const mostPictures = 6
+// mostPictures is how many some hurried changes, and the proof of a fast flash, may take.
+const mostPictures = 12
 
 // Start is the state in which nothing has been seen.
 func Start() State { return State{bound: Stop, former: Stop, last: Stop} }
@@ -58,7 +70,7 @@ func (s *Signal) Step(st State, lit Lamps, defective bool) State {
 	if !defective {
 		seen = s.known[lit]
 	}
-	s.follow(&st, seen)
+	s.follow(&st, int16(seen))
 	if pic := &s.pictures[st.picture]; st.away == 0 || st.picture == mixture {
 		s.lower(&st)
 		if pic.steady != Stop && s.outlasts(&st) {
@@ -71,7 +83,7 @@ func (s *Signal) Step(st State, lit Lamps, defective bool) State {
 	case defective:
 		st.alarm++
 	case st.bound != Stop && lit&s.StopLamps&^s.uses[st.bound] != 0:
-		st.alarm += 2
+		st.alarm, st.free = st.alarm+2, true
 	default:
 		st.alarm = 0
 	}
@@ -84,61 +96,86 @@ func (s *Signal) Step(st State, lit Lamps, defective bool) State {
 }
 
 // follow keeps the clocks, and takes a reading for the picture once it has stood for longer than a disturbance.
-func (s *Signal) follow(st *State, seen int) {
+func (s *Signal) follow(st *State, seen int16) {
 	st.age = min(st.age+1, never)
-	if seen == int(st.picture) {
+	if st.seen != seen {
 		if st.away > 0 {
-			st.broken, st.stub = true, st.glimpse
+			st.glimpses |= only(st.seen)
 		}
-		if st.seen, st.stood, st.away, st.glimpse = st.picture, 0, 0, mixture; st.age > st.gap {
+		st.seen, st.stood = seen, 0
+	}
+	if seen == st.picture {
+		st.broken, st.stubs = st.broken || st.away > 0, st.stubs|st.glimpses&s.pictures[seen].others
+		if st.away, st.ending = 0, 0; seen != mixture {
+			st.glimpses = 0
+		}
+		if st.age > st.gap {
 			st.gap = 0
 		}
-		if !s.lasts(st, s.pictures[st.picture].longest) {
-			st.view = view{picture: st.picture, seen: st.picture, age: never, before: st.before} // no rule tells older ones apart
+		if !s.lasts(st, s.pictures[seen].longest) {
+			st.view = view{picture: seen, seen: seen, age: never, before: st.before} // no rule tells older ones apart
 		}
 		return
 	}
-	if int(st.seen) != seen {
-		st.seen, st.stood = int16(seen), 0
+	if st.stood, st.away = st.stood+1, st.away+1; seen != mixture && st.glimpses&s.pictures[st.picture].others&^only(seen) != 0 {
+		st.ending = 0 // that was another lamp's
 	}
-	st.stood, st.away = st.stood+1, st.away+1
-	fitted, paired := s.endPhase(st)
-	if paired {
-		st.glimpse = st.seen
+	st.ending |= s.endPhase(st)
+	needs := s.debounce
+	if seen == mixture {
+		needs = s.smear
+	} else if st.stubs&only(seen) != 0 && st.broken {
+		needs-- // twice is no accident
 	}
-	switch stood := int(st.stood); {
-	case seen == mixture && stood > s.smear, seen != mixture && stood > s.debounce:
-		changing := int(st.away) - stood
-		if st.picture == mixture {
-			changing = int(st.age) - stood
-		}
-		// A dark phase is a lamp's own only if it began in a changeover, and not in a fault or in another lamp's flashing.
-		next := view{picture: st.seen, seen: st.seen, age: int16(stood), fitted: fitted, gap: never}
-		if paired {
-			next.before, next.age = st.picture, int16(max(stood, int(st.away)-steps(Blur)))
-		} else if changing <= s.settle+s.smear {
-			next.gap = int16(max(0, s.changeover+steps(Blur)-changing))
-		}
-		if st.view, st.restless = next, min(st.restless+1, mostPictures); !slices.ContainsFunc(s.pictures[seen].phases, func(p phase) bool { return !p.lit }) {
-			st.gap = 0
-		}
+	switch {
+	case int(st.stood) > needs:
+		s.take(st)
 	case st.picture == mixture:
 		st.away = st.stood
 	case int(st.away) > 2*(s.smear-1): // the lamps have not come to rest
-		st.view = view{picture: mixture, age: int16(st.away)}
+		st.view = view{picture: mixture, age: int16(st.away), glimpses: st.glimpses | only(seen)}
 	}
 }
 
-// endPhase takes the reading for the end of a flash phase, and returns the rates that this fits, if the two pictures are a pair at all.
+// take makes the latest reading the picture.
+func (s *Signal) take(st *State) {
+	pic, changing := &s.pictures[st.seen], int(st.away-st.stood)
+	if st.picture == mixture {
+		changing = int(st.age) - int(st.stood)
+	}
+	next := view{picture: st.seen, seen: st.seen, age: int16(st.stood), stubs: st.glimpses & pic.others}
+	paired := slices.ContainsFunc(pic.phases, func(p phase) bool { return p.other == int(st.picture) })
+	if paired {
+		next.before, next.fitted, next.age = st.picture, st.ending, max(next.age, int16(st.away)-int16(steps(Blur)))
+	} else if st.seen == mixture {
+		next.glimpses = st.glimpses
+	} else if st.glimpses&only(st.seen) != 0 { // it began earlier, and was disturbed
+		next.age += int16(s.smear)
+	}
+	// A first dark phase may be a gap between relays. After a fault, or after flashing at what may be another rate, it says nothing.
+	if slices.ContainsFunc(pic.phases, func(p phase) bool { return !p.lit }) {
+		if next.gap = int16(max(0, s.changeover+steps(Blur)-changing)); changing > s.settle+s.smear || paired && len(s.Rates) > 1 {
+			next.gap = never
+		}
+	}
+	if st.restless++; int(st.alarm) >= s.smear {
+		st.restless += mostPictures / 3 // a defective lamp that flashes too fast for the alarm
+	}
+	st.view, st.restless = next, min(st.restless, mostPictures)
+	st.free = st.free || pic.steady != Stop && s.Follows(int(st.last), pic.steady) ||
+		slices.ContainsFunc(pic.phases, func(p phase) bool { return s.Follows(int(st.last), p.aspect) })
+}
+
+// endPhase takes the reading for the end of a flash phase, and returns the rates that this fits.
 // It proves a flashing aspect when its lamps, and only they, have made two phases of its rate.
-func (s *Signal) endPhase(st *State) (fitted uint8, paired bool) {
+func (s *Signal) endPhase(st *State) (fitted uint8) {
 	length, first := int(st.age)-int(st.stood), st.before != st.seen
 	proved, whole, due := 0, false, 0
 	for _, p := range s.pictures[st.picture].phases {
 		if p.other != int(st.seen) {
 			continue
 		}
-		if paired, due = true, s.debounce; !p.lit {
+		if due = s.debounce - 1; !p.lit {
 			due++ // a lamp is sooner read as lit than as dark
 		}
 		rate, fits := uint8(1)<<p.rate, length >= p.fits[0] && length <= p.fits[1]
@@ -150,19 +187,19 @@ func (s *Signal) endPhase(st *State) (fitted uint8, paired bool) {
 			fitted, proved = fitted|rate, s.meet(proved, p.aspect)
 		case first && length <= p.fits[1] && (p.lit || length > int(st.gap)), // a change may have cut it short
 			!first && fits && length >= p.noGap,
-			st.stub == st.seen && length >= p.noGap && (first || length > s.pictures[st.picture].longest) && length <= 2*p.fits[1]: // it began at a stub that passed for a disturbance
+			st.stubs&only(st.seen) != 0 && length >= p.noGap && (first || length > s.pictures[st.picture].longest) && length <= 2*p.fits[1]: // it began at a stub that passed for a disturbance
 			fitted |= rate
 		}
 	}
 	if whole && int(st.stood) == due {
-		s.prove(st, proved, false)
+		st.free = s.prove(st, proved, false) || st.free // an encoder may not have got as far
 	}
-	return fitted, paired
+	return fitted
 }
 
 // outlasts reports whether the picture is too old to be part of a changeover, or of a flash that began in one.
 func (s *Signal) outlasts(st *State) bool {
-	return int(st.age) > s.changeover+s.debounce+s.pictures[st.picture].longest
+	return int(st.age) > s.changeover+s.debounce-1+s.pictures[st.picture].longest
 }
 
 // lasts reports whether an encoder may still take the picture for a phase of some length, which a stub may have begun anew.
@@ -177,7 +214,9 @@ func (s *Signal) lasts(st *State, length int) bool {
 func (s *Signal) lower(st *State) {
 	pic, last := &s.pictures[st.picture], int(st.last)
 	if !s.lasts(st, 0) && (st.picture != mixture || !s.lasts(st, pic.longest)) {
-		st.restless = 0
+		if pic.steady != Stop || st.picture == mixture { // a flash must be proved as well
+			st.restless = 0
+		}
 	} else if st.restless < mostPictures {
 		return
 	}
@@ -205,21 +244,24 @@ func (s *Signal) lower(st *State) {
 		}
 	}
 	if !holds {
-		st.bound, st.former, st.free = int16(lowest), Stop, st.free || follows && pic.steady != last
+		st.bound, st.former = int16(lowest), Stop
 	}
 }
 
 // prove makes an aspect the bound, unless the signal cannot have got there. An encoder may take the same lamps
 // for a phase of the former one a little longer, so that stays until the next proof that does not keep it.
-func (s *Signal) prove(st *State, aspect int, keep bool) {
+func (s *Signal) prove(st *State, aspect int, keep bool) bool {
 	old := int(st.bound)
-	if s.Enforce && !st.free && !s.Follows(int(st.last), aspect) {
-		return
+	follows := s.Follows(int(st.last), aspect)
+	if s.Enforce && !follows && !st.free && !st.astray {
+		return false
 	}
+	st.astray = !follows || st.astray && aspect == int(st.last)
 	if !s.Permits(aspect, old) && s.uses[aspect]&^s.uses[old] == 0 && slices.ContainsFunc(s.pictures[st.picture].phases, func(p phase) bool { return p.aspect == old }) {
 		st.former = st.bound
 	} else if !keep || aspect != old {
 		st.former = Stop
 	}
 	st.bound, st.last, st.free, st.restless = int16(aspect), int16(aspect), false, 0
+	return true
 }

@@ -85,6 +85,7 @@ type picture struct {
 	steady  int     // the aspect that it is if it stays, or Stop if there is none
 	phases  []phase // of flashing aspects
 	longest int     // of those
+	others  set     // their other halves
 }
 
 // A phase is a picture as one half of a flashing aspect. Its lengths are in steps.
@@ -116,7 +117,7 @@ func steps(d time.Duration) int { return int((d + Step - 1) / Step) }
 
 // NewSignal fails if the guard cannot follow the table's signal.
 func NewSignal(t Table) (*Signal, error) {
-	s := &Signal{Table: t, known: map[Lamps]int{}, uses: make([]Lamps, len(t.Aspects)), changeover: steps(t.Changeover), debounce: max(steps(t.Disturbance)-1, 1)}
+	s := &Signal{Table: t, known: map[Lamps]int{}, uses: make([]Lamps, len(t.Aspects)), changeover: steps(t.Changeover), debounce: max(steps(t.Disturbance), 2)}
 	s.smear, s.settle = steps(t.Disturbance+2*Blur), steps(t.Changeover+t.Disturbance+Blur)
 	s.pictures = []picture{mixture: {steady: Stop, longest: s.changeover}}
 	if len(t.Rates) > 8 || s.settle > 100 {
@@ -175,8 +176,11 @@ func (s *Signal) addPhase(to int, p phase) {
 	pic := &s.pictures[to]
 	for _, q := range pic.phases {
 		if q.rate != p.rate && q.other == p.other { // two flashers run freely, so a phase of one can run into one of the other
-			pic.longest = max(pic.longest, q.longest+longest+steps(Blur)-s.changeover)
+			pic.longest = max(pic.longest, q.longest+longest+s.debounce-s.changeover)
 		}
+	}
+	if p.other > mixture {
+		pic.others |= only(int16(p.other))
 	}
 	pic.phases, pic.longest = append(pic.phases, p), max(pic.longest, longest)
 }

@@ -57,99 +57,98 @@ type key struct{ world, state uint32 }
 
 type node struct {
 	key
-	parent int32
-	clock  int16 // steps since the first relay moved, while any is waiting; then for which the bound has been too high
+	parent  int32
+	outdone bool  // one with a worse clock has been found since
+	clock   int16 // steps since the first relay moved, while any is waiting; then for which the bound has been too high
 }
 
-// numbered gives each value a number, so that a node is small.
-type numbered[T comparable] struct {
-	values  []T
-	numbers map[T]uint32
+// related is what is worked out once for each world. A number is stored plus one, so that 0 is unknown.
+type related struct {
+	successors     [2][]uint32 // if it may not change or delay a relay, and if it may
+	past, unshaken uint32      // the same once its change, and once its disturbance, is forgotten
 }
 
-func (n *numbered[T]) number(value T) uint32 {
-	number, known := n.numbers[value]
-	if !known {
-		if n.numbers == nil {
-			n.numbers = map[T]uint32{}
-		}
-		number = uint32(len(n.values))
-		n.values, n.numbers[value] = append(n.values, value), number
-	}
-	return number
-}
-
-// A Guard is the code that is searched. A [guard.Signal] is one.
-type Guard interface {
-	Step(st guard.State, lit guard.Lamps, defective bool) guard.State
+type step struct {
+	lit       guard.Lamps
+	defective bool
+	next      uint32
 }
 
 type search struct {
 	*signal
-	guard  Guard
+	guard  *guard.Signal
 	result Result
 
-	worlds     numbered[world]
-	states     numbered[guard.State]
-	successors [][2][]uint32 // of each world: if it may not change or delay a relay, and if it may
+	worlds  *numbered[world]
+	states  *numbered[guard.State]
+	related []related // by world
 
-	seen  map[key]int16
-	nodes []node // in the order in which they were found
+	steps []step // from the node in hand
+
+	seen  index[key] // the node with the worst clock
+	nodes list[node] // in the order in which they were found
 }
 
 // maxRelays is the most that one change may move: the search tries every order of them.
 const maxRelays = 14
 
 // Search tries a guard against the signal of a table, breadth first, up to a number of states. It calls progress with each batch of states.
-func Search(ctx context.Context, t guard.Table, g Guard, part Part, maxStates int, progress func(states int)) (Result, error) {
+func Search(ctx context.Context, t guard.Table, g *guard.Signal, part Part, maxStates int, progress func(states int)) (Result, error) {
 	if len(t.Rates) > maxRates {
 		return Result{}, fmt.Errorf("it has more than %d flash rates", maxRates)
 	}
-	s := &search{signal: newSignal(t, part), guard: g, seen: map[key]int16{}, result: Result{Proved: make([]bool, len(t.Aspects))}}
+	s := &search{signal: newSignal(t, part), guard: g, worlds: newNumbered[world](), states: newNumbered[guard.State](), result: Result{Proved: make([]bool, len(t.Aspects))}}
+	s.seen = newIndex(func(number uint32) key { return s.nodes.at(number).key })
 	for from := range int16(len(s.shows)) {
 		for to := range int16(len(s.shows)) {
 			if s.Follows(s.shows[from].aspect, s.shows[to].aspect) && len(s.moving(from, to)) > maxRelays {
 				return Result{}, fmt.Errorf("one of its changes moves more than %d relays", maxRelays)
 			}
 		}
-		s.flash(world{from: from, to: from}, 0, func(w world) { s.visit(-1, node{}, guard.Start(), s.worlds.number(w)) })
+		s.flash(world{from: from, to: from}, 0, func(w world) { s.visit(-1, node{}, guard.Start(), s.number(w)) })
 	}
 	const batch = 1 << 14
 	done := 0
-	for ; done < len(s.nodes) && s.result.Counterexample == nil && len(s.nodes)+4*len(s.worlds.values) <= maxStates; done++ {
+	for ; done < s.nodes.len && s.result.Counterexample == nil && s.nodes.len+3*s.states.len+6*s.worlds.len <= maxStates; done++ {
 		if done%batch == batch-1 {
 			if progress(batch); ctx.Err() != nil {
 				return Result{}, ctx.Err()
 			}
 		}
-		n := s.nodes[done]
-		if s.seen[n.key] != n.clock {
-			continue // one with a worse clock has been found since
+		n := *s.nodes.at(uint32(done))
+		if n.outdone {
+			continue
 		}
-		state := s.states.values[n.state]
+		state := *s.states.at(n.state)
+		s.steps = s.steps[:0]
 		for _, w := range s.after(n, state) {
 			s.visit(done, n, state, w)
 		}
 	}
-	s.result.States, s.result.Complete = len(s.seen), done == len(s.nodes) && s.result.Counterexample == nil
+	s.result.States, s.result.Complete = s.seen.used, done == s.nodes.len && s.result.Counterexample == nil
 	return s.result, nil
+}
+
+func (s *search) number(w world) uint32 {
+	number := s.worlds.number(w)
+	if int(number) == len(s.related) {
+		s.related = append(s.related, related{})
+	}
+	return number
 }
 
 // after returns the worlds that can follow a node's.
 func (s *search) after(n node, state guard.State) []uint32 {
-	w, may := &s.worlds.values[n.world], 0
-	if w.waiting != 0 && n.clock+1 < s.changeover || w.disturbing == 0 && s.settled(w, state) {
+	w, may := s.worlds.at(n.world), 0
+	if w.waiting != 0 && n.clock+1 < s.changeover || w.disturbing == 0 && !w.shaken && s.settled(w, state) {
 		may = 1
 	}
-	for int(n.world) >= len(s.successors) {
-		s.successors = append(s.successors, [2][]uint32{})
-	}
-	if s.successors[n.world][may] == nil {
+	if s.related[n.world].successors[may] == nil {
 		var all []uint32
-		s.next(*w, may == 1, func(w world) { all = append(all, s.worlds.number(w)) })
-		s.successors[n.world][may] = slices.Clip(all)
+		s.next(*w, may == 1, func(w world) { all = append(all, s.number(w)) })
+		s.related[n.world].successors[may] = slices.Clip(all)
 	}
-	return s.successors[n.world][may]
+	return s.related[n.world].successors[may]
 }
 
 // settled reports whether the guard has proved what the signal shows, or has seen that it is faulty.
@@ -177,57 +176,87 @@ func (s *search) judge(w *world, before guard.State, bound int) (above, rose boo
 	return true, !shown && !s.Permits(s.shows[w.from].aspect, bound) && !s.Permits(before.Bound(), bound) && !s.Permits(before.Former(), bound)
 }
 
+// step returns the number of the guard's next state. Most of the worlds that follow one node read alike.
+func (s *search) step(before guard.State, lit guard.Lamps, defective bool) uint32 {
+	for _, known := range s.steps {
+		if known.lit == lit && known.defective == defective {
+			return known.next
+		}
+	}
+	next := s.states.number(s.guard.Step(before, lit, defective))
+	s.steps = append(s.steps, step{lit, defective, next})
+	return next
+}
+
 // visit lets the guard read a world that follows a node, and judges what it makes of that.
 func (s *search) visit(parent int, from node, before guard.State, number uint32) {
-	w := s.worlds.values[number]
+	w := *s.worlds.at(number)
 	w.readings(func(lit guard.Lamps, defective bool) {
-		state := s.guard.Step(before, lit, defective)
-		n, wrong := node{key: key{number, s.states.number(state)}, parent: int32(parent)}, state.Bound()
+		next := s.step(before, lit, defective)
+		state := *s.states.at(next)
+		n, wrong := node{key: key{number, next}, parent: int32(parent)}, state.Bound()
 		above, rose := s.judge(&w, before, wrong)
 		if !above {
 			wrong = state.Former()
 			above, rose = s.judge(&w, before, wrong)
 		}
-		if was := &s.worlds.values[from.world]; parent >= 0 && was.to == w.to && (was.waiting != 0) == (w.waiting != 0) && w.broken&^was.broken == 0 {
+		if was := s.worlds.at(from.world); parent >= 0 && was.to == w.to && (was.waiting != 0) == (w.waiting != 0) && w.broken&^was.broken == 0 {
 			n.clock = from.clock + 1
 		}
 		if above && w.waiting == 0 {
 			s.result.Fall = max(s.result.Fall, time.Duration(n.clock+1)*guard.Step)
 		} else if w.waiting == 0 {
 			if n.clock = -1; w.from != w.to && s.settled(&w, state) {
-				past := w
-				past.from = w.to // which excuses the guard no longer
-				n.world = s.worlds.number(past)
-			} else if w.calm && w.disturbing == 0 && w.from == w.to && s.recovered(w, n.state) {
+				n.world = s.past(number)
+			} else if w.shaken && w.disturbing == 0 && w.from == w.to && s.recovered(n.key) {
 				return
 			}
 		}
 		// Of two nodes that differ only in their clocks, one can do all that the other can: that with more of
 		// the changeover left, or whose bound has been too high for longer.
-		if best, known := s.seen[n.key]; known && !rose && (w.waiting != 0 && best <= n.clock || w.waiting == 0 && best >= n.clock) {
-			return
+		if number, known := s.seen.find(n.key); known {
+			other := s.nodes.at(number)
+			if !rose && (w.waiting != 0 && other.clock <= n.clock || w.waiting == 0 && other.clock >= n.clock) {
+				return
+			}
+			other.outdone = true
 		}
-		s.seen[n.key], s.nodes = n.clock, append(s.nodes, n)
+		s.seen.put(s.nodes.add(n))
 		if state.Bound() != guard.Stop {
 			s.result.Proved[state.Bound()] = true
 		}
 		if (rose || above && w.waiting == 0 && n.clock >= s.tooLate) && s.result.Counterexample == nil {
-			s.result.Counterexample = &Counterexample{s.story(len(s.nodes) - 1), wrong, rose}
+			s.result.Counterexample = &Counterexample{s.story(s.nodes.len - 1), wrong, rose}
 		}
 	})
 }
 
 // recovered reports whether the guard is in a state that it has been in without the disturbance. That one goes on for both.
-func (s *search) recovered(w world, state uint32) bool {
-	w.calm = false
-	number, known := s.worlds.numbers[w]
-	_, seen := s.seen[key{number, state}]
-	return known && seen
+func (s *search) recovered(k key) bool {
+	if s.related[k.world].unshaken == 0 {
+		w := *s.worlds.at(k.world)
+		w.shaken = false
+		number := s.number(w)
+		s.related[k.world].unshaken = number + 1
+	}
+	_, seen := s.seen.find(key{s.related[k.world].unshaken - 1, k.state})
+	return seen
+}
+
+// past returns a world in which the aspect that it has left excuses the guard no longer.
+func (s *search) past(of uint32) uint32 {
+	if s.related[of].past == 0 {
+		w := *s.worlds.at(of)
+		w.from = w.to
+		number := s.number(w)
+		s.related[of].past = number + 1
+	}
+	return s.related[of].past - 1
 }
 
 func (s *search) story(last int) (moments []Moment) {
-	for i := last; i >= 0; i = int(s.nodes[i].parent) {
-		w := s.worlds.values[s.nodes[i].world]
+	for i := last; i >= 0; i = int(s.nodes.at(uint32(i)).parent) {
+		w := s.worlds.at(s.nodes.at(uint32(i)).world)
 		moments = append(moments, Moment{s.shows[w.to].aspect, w.lit, w.broken})
 	}
 	slices.Reverse(moments)

@@ -36,7 +36,7 @@ type world struct {
 
 	disturbed, forced guard.Lamps // the lamps that read wrong, and those of them that read as lit
 	disturbing        int8        // for so many steps more; while it is negative, the lamps are coming to rest
-	calm              bool        // the story has had its disturbance
+	shaken            bool        // the story has had its disturbance
 }
 
 const (
@@ -86,7 +86,7 @@ func newSignal(t guard.Table, part Part) *signal {
 			}
 		}
 	}
-	s.rest = -int8(up(t.Disturbance + guard.Blur))
+	s.rest = -int8(up(t.Disturbance+guard.Blur) + 2)
 	s.tooLate = up(5*(longest+t.Changeover+t.Disturbance) + 500*time.Millisecond)
 	return s
 }
@@ -249,19 +249,19 @@ func (s *signal) disturb(w world, yield func(world)) {
 		w.disturbed, w.forced, w.disturbing = 0, 0, s.rest
 	}
 	if s.Disturbances && len(s.Rates) > 1 && slices.ContainsFunc(w.flashers[:], func(f flasher) bool { return f.elapsed == 1 && !f.cut }) {
-		if w.calm && w.disturbing != 0 {
+		if w.shaken && w.disturbing != 0 {
 			return // the disturbance would be next to this edge
 		}
-		if !w.calm {
+		if !w.shaken {
 			w.disturbing = s.rest
 		}
 	}
 	light(w)
-	if s.Disturbances && !w.calm && w.disturbing == 0 {
+	if s.Disturbances && !w.shaken && w.disturbing == 0 {
 		for _, lamps := range s.disturbances(fed) {
 			for steps := range s.disturbance {
 				d := w
-				d.disturbed, d.forced, d.disturbing, d.calm = lamps, lamps&^fed, int8(steps+1), true
+				d.disturbed, d.forced, d.disturbing, d.shaken = lamps, lamps&^fed, int8(steps+1), true
 				light(d)
 			}
 		}

@@ -72,14 +72,7 @@ type message struct {
 func newGroup(g *site.Group) *group {
 	fitted := &group{Group: g, facing: etcs.Nominal, decoded: map[*site.Telegram]*onboard.Telegram{}}
 	for _, b := range g.Balises {
-		all := []*site.Telegram{b.Fixed, b.Fallback, b.Default}
-		for _, c := range b.Telegrams {
-			all = append(all, c.Telegram)
-		}
-		for _, t := range all {
-			if t == nil {
-				continue
-			}
+		for _, t := range b.All() {
 			if fitted.decoded[t] = onboard.Decode(t.Shaped); fitted.decoded[t] != nil {
 				fitted.id = fitted.decoded[t].Identity
 			}

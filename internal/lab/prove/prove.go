@@ -16,8 +16,8 @@ import (
 	"github.com/leu/leu/internal/site/guarded"
 )
 
-// MaxStates is the usual limit on one search. Each state takes up to some 60 bytes.
-const MaxStates = 30_000_000
+// MaxStates is the usual limit on one search. Each state takes up to some 30 bytes.
+const MaxStates = 60_000_000
 
 // atOnce is how many searches run side by side. It is memory that limits them.
 const atOnce = 2

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/leu/leu/internal/guard"
-	"github.com/leu/leu/internal/site"
 )
 
 // assumptions are what package proof's model of a signal comes to.
@@ -14,8 +13,8 @@ var assumptions = []string{
 	"In the part 'changes', each relay moves once, at any step of the changeover. In the other parts all move at once.",
 	"Each flash phase has any length within the limits, and a flashing aspect begins at any point of one. Lamps of one rate share a flasher.",
 	"A lamp that comes on reads as defective for one step or two, and one that goes out for two.",
-	"A disturbance turns one lamp over, or puts all out, or is a defective reading. It keeps the disturbance time and two steps away from a change, and the guard has recovered from one before the next.",
-	"With two flash rates, a disturbance lights no lamp, and keeps as far from each edge of the flashing.",
+	"A disturbance turns one lamp over, or puts all out, or is a defective reading. It comes no sooner after a change than the disturbance time and three steps, and the guard recovers from it before the next disturbance or change.",
+	"With two flash rates, a disturbance lights no lamp, and keeps that far from each edge of the flashing.",
 	"A defective lamp reads as defective whenever it is fed, from any moment on.",
 }
 
@@ -66,26 +65,4 @@ func (r *Report) Text() string {
 		fmt.Fprintf(&b, "Proved in %d states: the guard's bound rises only to what the signal shows, or showed before the last change.\n", r.States)
 	}
 	return b.String()
-}
-
-// Findings returns the result as the checker would give it.
-func (r *Report) Findings() (findings []site.Finding) {
-	for _, s := range r.Signals {
-		f := site.Finding{Severity: site.Warning, Rule: "guard-proof", Line: s.site.Line, Remedy: "see 'leu prove', which has the assumptions and any counterexample"}
-		states, fall, complete, why := 0, int64(0), s.Unproved == "", s.Unproved
-		for _, p := range s.Parts {
-			states, fall, complete = states+p.States, max(fall, p.FallMS), complete && p.Complete
-			if p.counterexample != nil {
-				f.Severity, why = site.LaterError, explain(s.site, p.counterexample)
-			} else if !p.Complete && why == "" {
-				why = "the search was cut short"
-			}
-		}
-		if f.Message = fmt.Sprintf("the guard is not proved for %s: %s", s.title(), why); complete {
-			f.Severity = site.Note
-			f.Message = fmt.Sprintf("the guard is proved for %s in %d states: its bound does not rise above the signal, and falls within %d ms", s.title(), states, fall)
-		}
-		findings = append(findings, f)
-	}
-	return findings
 }

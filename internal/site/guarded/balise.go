@@ -106,7 +106,7 @@ type Replacement struct {
 func (c *Channel) Replace(replacements []Replacement) {
 	for i := range c.balises {
 		b := &c.balises[i]
-		b.known, b.names, b.Balise = nil, nil, guard.NewBalise(nil)
+		b.known, b.names, b.Balise = nil, nil, guard.NewBalise()
 		if r := slices.IndexFunc(replacements, func(r Replacement) bool { return r.Balise == b.site.Name }); r >= 0 {
 			b.add(telegrams.FallbackName, replacements[r].Fallback.Bits(), nil)
 			for j, t := range replacements[r].Telegrams[:min(len(replacements[r].Telegrams), len(b.needs))] {
@@ -152,7 +152,9 @@ type Objection struct {
 }
 
 // OfLamps reports whether it was the lamps of the balise's own signal that fell short.
-func (o Objection) OfLamps() bool { return o.source != nil && o.source.Name == o.Signal && !o.byCommand }
+func (o Objection) OfLamps() bool {
+	return o.source != nil && o.source.Name == o.Signal && !o.byCommand
+}
 
 func (o Objection) String() string {
 	if o.Telegram == "" {
