@@ -153,7 +153,10 @@ func (s *Signal) consultAutomaton(proved int) {
 // decide applies the rules.
 func (s *Signal) decide(now time.Duration, faulty int) {
 	c := &s.change
-	noAspect := c.settled && len(c.possible) == 0 && !c.lastRelayMoves() || c.stray != 0
+	noAspect := c.settled && len(c.possible) == 0 && (s.faultTill >= now || !c.lastRelayMoves()) || c.stray != 0
+	if s.verdict.Reason.Cause == NoAspect && c.proved != None && s.faultTill >= c.doubted {
+		s.faultTill = max(s.faultTill, c.lastStrayFlash())
+	}
 	// A stray flashing shows itself only now and then, so it is not over until an aspect is proved.
 	if why := &s.verdict.Reason; why.Cause == NoAspect && why.flashing != 0 && c.proved == None && s.faultTill >= c.doubted {
 		s.faultTill = max(s.faultTill, now)

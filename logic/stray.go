@@ -71,3 +71,14 @@ func (c *change) explains(row *row, flashing lamps, now time.Duration) bool {
 	}
 	return true
 }
+
+// lastStrayFlash returns when a lamp last moved that has flashed since the last proof but one, and rests in the aspect now proved.
+func (c *change) lastStrayFlash() time.Duration {
+	last := never
+	for i := range c.chambers {
+		if chamber := &c.chambers[i]; !c.flashed.has(i) && chamber.rhythm.whole() && chamber.rhythm.begin() > c.doubted {
+			last = max(last, chamber.moved)
+		}
+	}
+	return last
+}

@@ -79,6 +79,37 @@ func (t *Table) Index(name string) int {
 	return slices.IndexFunc(t.Aspects, func(a Aspect) bool { return a.Name == name })
 }
 
+// LongestPhase returns for how long a flashing lamp can rest once the changeover is over. Flashers run
+// independently, so a lamp that goes from one rate to another can join a whole phase of each.
+func (t *Table) LongestPhase() (longest time.Duration) {
+	for _, f := range t.Flashes {
+		longest = max(longest, f.longestPhase())
+	}
+	for chamber := range t.Chambers {
+		rates := t.ratesOf(chamber)
+		for i, a := range rates {
+			for _, b := range rates[:i] {
+				longest = max(longest, t.Flashes[a].longestPhase()+t.Flashes[b].longestPhase()-t.Timing.Changeover)
+			}
+		}
+	}
+	return longest
+}
+
+func (t *Table) ratesOf(chamber int) (rates []int) {
+	for _, aspect := range t.Aspects {
+		for _, p := range aspect.Patterns {
+			if chamber >= len(p) || p[chamber].State != Flashing {
+				continue
+			}
+			if rate := p[chamber].Flash; 0 <= rate && rate < len(t.Flashes) && !slices.Contains(rates, rate) {
+				rates = append(rates, rate)
+			}
+		}
+	}
+	return rates
+}
+
 // Measuring makes a deviation look up to a mains period and a step longer, and moves an edge as much.
 const allowance = 30 * time.Millisecond
 
@@ -150,6 +181,7 @@ func (r *rules) workOutTimes() error {
 		r.longestStill = max(r.longestStill, r.stillFor[i])
 		longestProof = max(longestProof, 2*seconds(1/f.MinHertz)+500*time.Millisecond)
 	}
+	r.longestStill = max(r.longestStill, r.LongestPhase()+r.confirm)
 	r.steadyProof = r.Timing.Changeover + r.longestStill
 	r.patience = 2 * max(longestProof, r.steadyProof+allowance)
 	return nil

@@ -96,10 +96,9 @@ func reactions(s *site.Signal) (lamps []Reaction, flasher *Reaction) {
 	if !s.CannotStop() {
 		lamps[0].Event = "A stop lamp lights, or a fed chamber leaves its windows"
 	}
-	var phase time.Duration
-	var period float64
+	phase, period := s.Table().LongestPhase(), 0.0
 	for _, f := range s.Flashes {
-		phase, period = max(phase, longestPhase(f.Flash)), max(period, 1/f.MinHertz)
+		period = max(period, 1/f.MinHertz)
 	}
 	if len(s.Flashes) > 0 {
 		lamps = append(lamps, Reaction{"The lamps change, and it could be a flash phase", phase + lamps[1].Time})
