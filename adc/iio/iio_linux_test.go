@@ -196,3 +196,17 @@ func FuzzParseType(f *testing.F) {
 		}
 	})
 }
+
+func TestTheADS131E08HasSixteenBitsFrom32000On(t *testing.T) {
+	for fast, bits := range map[float64]int{16_000: 24, 32_000: 16, 64_000: 16} {
+		k := newKernel(t, "buffer0", "buffer0")
+		k.speed = fast / rate
+		d, err := Open("ads131e08", Opts{Rate: fast, Root: k.root, Clock: k})
+		require.NoError(t, err)
+		block, err := d.Read()
+		require.NoError(t, err)
+		unit := 1 / float64(int(1)<<(bits-1))
+		assert.Equal(t, []float64{9 * unit, -9 * unit}, []float64{block[0][9], block[1][9]}, fast)
+		require.NoError(t, d.Close())
+	}
+}

@@ -64,6 +64,10 @@ func (d device) start(opts Opts, length int) (layout, error) {
 	if err != nil {
 		return layout{}, err
 	}
+	// From 32000 on that chip converts 16 bits, which its driver extends to the 24 of its unchanged type.
+	for i := 0; i < len(fields) && d.isADS131E0() && opts.Rate >= 32_000; i++ {
+		fields[i].bits = 16
+	}
 	if err := set(filepath.Join(d.buffer, "length"), strconv.Itoa(length)); err != nil {
 		return layout{}, err
 	}
@@ -83,10 +87,15 @@ func (d device) setRate(rate float64) error {
 	if i < 0 {
 		return nil
 	}
-	if name, _ := read(filepath.Join(d.dir, "name")); strings.HasPrefix(name, "ads131e0") && i < 2 {
+	if d.isADS131E0() && i < 2 {
 		rate /= 1000 // that driver counts in thousands
 	}
 	return set(paths[i], strconv.FormatFloat(rate, 'f', -1, 64))
+}
+
+func (d device) isADS131E0() bool {
+	name, _ := read(filepath.Join(d.dir, "name"))
+	return strings.HasPrefix(name, "ads131e0")
 }
 
 // enableChannels enables the voltages and currents, and nothing else.
