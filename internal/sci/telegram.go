@@ -111,6 +111,9 @@ const (
 	nameBytes   = site.SCINameLength
 	headerBytes = 3 + 2*nameBytes
 	padding     = "_"
+
+	// sci-rs fills every telegram up to so many bytes with zeros.
+	paddedBytes = 128
 )
 
 // Dark reports whether the flag says dark on purpose.
@@ -170,6 +173,12 @@ func Decode(data []byte) (Telegram, error) {
 			t.Checksum = slices.Clone(payload[want:])
 			want += int(payload[want-1])
 		}
+	}
+	switch national := len(t.National); {
+	case len(data) == paddedBytes && want <= len(payload) && slices.Max(append(slices.Clone(payload[want:]), 0)) == 0:
+		payload, t.Checksum = payload[:want], t.Checksum[:max(0, min(len(t.Checksum), want-len(fields)-1))]
+	case t.Type == AspectCommand && t.Dialect == Baseline4 && len(payload) == want-national: // librasta leaves them out
+		fields, want = fields[:want-national], want-national
 	}
 	if len(payload) != want {
 		return Telegram{}, fmt.Errorf("a %s %s has %d bytes, and this has %d", t.Dialect, t.Type, headerBytes+want, len(data))

@@ -113,15 +113,15 @@ func TestTheDialectsDisagreeOnDark(t *testing.T) {
 
 func TestMalformedTelegrams(t *testing.T) {
 	for text, want := range map[string]string{
-		"30 0021":                        "fewer than the 43",
-		"40 0021 N":                      "protocol type is 40",
-		"30 0101 N":                      "type 01 01 is unknown",
-		"30 0000 N":                      "unknown",
-		"30 0021 N 00":                   "has 43 bytes, and this has 44",
-		"30 0100 N 04FFFFFFFFFF FFFF 01": "baseline4 aspect command has 61 bytes",
-		"30 0001 N 04FFFFFFFFFF FFFF 0F": "dark flag 0F",
-		"30 0200 N FE":                   "neither day",
-		"30 2500 N 02 02 03 DE AD":       "has 49 bytes",
+		"30 0021":                           "fewer than the 43",
+		"40 0021 N":                         "protocol type is 40",
+		"30 0101 N":                         "type 01 01 is unknown",
+		"30 0000 N":                         "unknown",
+		"30 0021 N 00":                      "has 43 bytes, and this has 44",
+		"30 0100 N 04FFFFFFFFFF FFFF 01 00": "baseline4 aspect command has 61 bytes",
+		"30 0001 N 04FFFFFFFFFF FFFF 0F":    "dark flag 0F",
+		"30 0200 N FE":                      "neither day",
+		"30 2500 N 02 02 03 DE AD":          "has 49 bytes",
 	} {
 		_, err := Decode(fromHex(t, text))
 		assert.ErrorContains(t, err, want, text)
@@ -158,4 +158,17 @@ func FuzzDecode(f *testing.F) {
 			require.NoError(t, err)
 		}
 	})
+}
+
+func TestTheLayoutsOfTwoOpenLibraries(t *testing.T) {
+	const command = "30 0100 N 04FFFFFFFFFF FFFF 01"
+	padding := strings.Repeat("00", 128-52)
+	for _, text := range []string{command, command + padding} {
+		got, err := Decode(fromHex(t, text))
+		require.NoError(t, err)
+		assert.Equal(t, site.Vector{0x04, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}, got.Vector)
+		assert.Equal(t, Baseline4, got.Dialect)
+	}
+	_, err := Decode(fromHex(t, command+padding[2:]+"01"))
+	assert.ErrorContains(t, err, "this has 128", "only zeros are padding")
 }

@@ -86,8 +86,21 @@ func (e Endpoint) Open() (*Transport, error) {
 	if !address.IP.IsLoopback() && e.Authority == "" && !e.Insecure {
 		return nil, fmt.Errorf("anyone who reaches %s could speak SCI; listen at 127.0.0.1, or give --sci-cert, --sci-key and --sci-ca, or insist with --sci-insecure", e.Listen)
 	}
-	t.listener, err = net.Listen("tcp", address.String())
-	return t, err
+	if t.listener, err = net.Listen("tcp", address.String()); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnbound, err)
+	}
+	return t, nil
+}
+
+// ErrUnbound says that an endpoint is sound, but its address cannot be had now.
+var ErrUnbound = errors.New("cannot listen")
+
+// Close releases the address of a transport that has not run.
+func (t *Transport) Close() error {
+	if t.listener == nil {
+		return nil
+	}
+	return t.listener.Close()
 }
 
 func (e Endpoint) secure() (credentials.TransportCredentials, error) {
