@@ -24,6 +24,7 @@ contents:
   - {src: packaging/leu.service, dst: /usr/lib/systemd/system/leu.service}
   - {src: packaging/60-leu.rules, dst: /usr/lib/udev/rules.d/60-leu.rules}
   - {src: packaging/alerts.yaml, dst: /usr/share/leu/alerts.yaml}
+  - {src: packaging/ads131e08-overlay.dts, dst: /usr/share/leu/ads131e08-overlay.dts}
   - {src: configs/*.yaml, dst: /usr/share/leu/configs/}
   - {src: scenarios/*.yaml, dst: /usr/share/leu/scenarios/}
   - {src: scenarios/live/*, dst: /usr/share/leu/scenarios/live/}

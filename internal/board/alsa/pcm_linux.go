@@ -154,7 +154,7 @@ func (p pcm) ioctl(request uintptr, arg unsafe.Pointer) error {
 	}
 	var errno syscall.Errno
 	err := p.conn.Write(func(fd uintptr) bool {
-		if request == ioctlWrite { // it cannot block: see package polled
+		if request == ioctlWrite { // it cannot block: see package rawpipe
 			_, _, errno = unix.RawSyscall(unix.SYS_IOCTL, fd, request, uintptr(arg))
 		} else {
 			_, _, errno = unix.Syscall(unix.SYS_IOCTL, fd, request, uintptr(arg))
