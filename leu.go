@@ -37,7 +37,7 @@ type Options struct {
 	// Without it they may be computed ones, and are held to that rule only once noise has been seen in them.
 	Measured bool
 
-	// Memory is that of the encoder which this one replaces: see [Encoder.Memory].
+	// Memory is that of the encoder which this one replaces: see [Encoder.Memory]. [Encoder.Succeed] keeps more.
 	Memory map[string]logic.Memory
 
 	// Replacements apply from the start, as if given to [Encoder.Replace].
@@ -50,6 +50,7 @@ type Options struct {
 
 // An Encoder joins the three layers. It is not safe for concurrent use, and allocates nothing once running.
 type Encoder struct {
+	config   *configs.Config
 	physical *sinterface.Interface
 	signals  []signal
 	inputs   []input
@@ -92,6 +93,7 @@ func NewEncoder(config *configs.Config, rate float64, opts Options) (*Encoder, e
 		physical.SetMeasured()
 	}
 	e := &Encoder{
+		config:      config,
 		physical:    physical,
 		rate:        rate,
 		missing:     slices.Repeat(adc.Block{slices.Repeat([]float64{math.NaN()}, 256)}, channels),

@@ -20,7 +20,9 @@ func (s *Signal) Memory() Memory { return s.automaton.memory() }
 // Inherit gives a signal that has seen no lamps what the one that it replaces knows: the
 // automaton's memory, what was seen since the last proof, and how much of the recovery time is left.
 func (s *Signal) Inherit(old *Signal) {
-	s.automaton.recall(old.Memory())
+	if m := old.Memory(); m != (Memory{}) {
+		s.automaton.recall(m)
+	}
 	s.witness.inherit(&s.change, &old.witness, &old.change)
 	if s.owed = old.owed; old.started {
 		s.owed = max(0, old.faultTill+old.change.Timing.Recovery-old.now)

@@ -44,11 +44,12 @@ type Config struct {
 	errors   []Finding // those that keep it from loading
 	later    []Finding
 	tables   func() []Table
+	digests  func() map[string]Digest
 }
 
 // NewConfig joins a site and what the checker found in it. Neither may be changed afterwards.
 func NewConfig(s *Site, findings []Finding) *Config {
-	c := &Config{site: s, findings: slices.Clone(findings), tables: sync.OnceValue(s.tables)}
+	c := &Config{site: s, findings: slices.Clone(findings), tables: sync.OnceValue(s.tables), digests: sync.OnceValue(s.digests)}
 	for i, f := range findings {
 		switch f.Severity {
 		case Error:

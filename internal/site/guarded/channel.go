@@ -24,6 +24,7 @@ type Options struct {
 
 // A Channel is the second one of a site.
 type Channel struct {
+	config  *site.Config
 	site    *site.Site
 	options Options
 	meter   *meter.Meter
@@ -57,7 +58,7 @@ type signal struct {
 func New(config *site.Config, rate float64, options Options) *Channel {
 	s := site.Of(config)
 	all := circuits(s)
-	c := &Channel{site: s, options: options, meter: meter.New(rate, all), blind: make([]meter.Level, len(all)), named: map[string]int{}}
+	c := &Channel{config: config, site: s, options: options, meter: meter.New(rate, all), blind: make([]meter.Level, len(all)), named: map[string]int{}}
 	for i := range s.Signals {
 		c.signals = append(c.signals, c.newSignal(&s.Signals[i]))
 	}
