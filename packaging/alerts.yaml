@@ -13,7 +13,7 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} has no samples or a silent output; see /healthz"
+          summary: "{{ $labels.instance }} lacks samples or commands, or has a silent output; see /healthz"
       - alert: LEUAtFallback
         expr: leu_signal_fallback == 1
         for: 30s
@@ -38,11 +38,22 @@ groups:
         annotations:
           summary: "{{ $labels.signal }} {{ $labels.chamber }} needs a maintainer; see the journal's warning"
       - alert: LEULosingSamples
-        expr: rate(leu_lost_samples_total[10m]) > 0.001 * rate(leu_samples_total[10m])
-        for: 10m
+        # Signals fall back from eight a second on, at any rate of sampling.
+        expr: rate(leu_lost_samples_total[2m]) > 0.25
+        for: 1m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.instance }} loses more than one sample in a thousand"
+          summary: "{{ $labels.instance }} loses samples; lower its rate or its load before signals fall back"
+      - alert: LEUGuardSilenced
+        expr: max_over_time(leu_guard_silenced[10m]) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The two channels disagreed on balise {{ $labels.balise }}; keep the journal and the fault recording"
+      - alert: LEUReloadRefused
+        expr: leu_reload_refused == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} refused its configuration, and would not start with it; see its status"
       - alert: LEUOutputInterrupted
         expr: increase(leu_output_failures_total[1h]) > 0
         labels: {severity: warning}

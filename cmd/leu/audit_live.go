@@ -56,7 +56,7 @@ func (f *auditFlags) live(cmd *cobra.Command, config *configs.Config, catalogue 
 		channel, line, _ := strings.Cut(contact, "=")
 		set.Contacts = append(set.Contacts, settings.Pair{Name: channel, Value: line})
 	}
-	source, err := liveSource(set, config, func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "leu: warning:", text) })
+	source, err := liveSource(set, config, config.Inputs(), func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "leu: warning:", text) })
 	if err != nil {
 		return err
 	}

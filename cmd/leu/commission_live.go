@@ -57,7 +57,7 @@ func (f *commissionFlags) openLive(cmd *cobra.Command, config *configs.Config, o
 		origin.Simulated = true
 		return emulation.Player, emulation.Name, nil
 	}
-	source, err := liveSource(set, config, func(text string) { cmd.PrintErrln("leu: warning:", text) })
+	source, err := liveSource(set, config, config.Inputs(), func(text string) { cmd.PrintErrln("leu: warning:", text) })
 	if err != nil {
 		return nil, "", err
 	}

@@ -51,6 +51,7 @@ it names a zone), or how long ago (90m, 12h, 7d).`,
 				return err
 			}
 			defer reader.Close()
+			reader.Warn = func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "leu: warning:", text) }
 			printed, err := printJournal(cmd.Context(), printer, reader, filter, follow)
 			if err == nil && !printed && (len(filter.Events) > 0 || filter.Signal != "" || filter.Balise != "") {
 				fmt.Fprintln(cmd.ErrOrStderr(), "leu: note: no entry matches; check the spelling of --event, --signal and --balise")
@@ -81,7 +82,7 @@ func printJournal(ctx context.Context, printer *journal.Printer, reader *journal
 				_ = printer.Flush() // the first error tells more
 				return printed, err
 			}
-			filter.AfterID, printed = entry.ID, true
+			filter.AfterID, filter.Since, printed = entry.ID, time.Time{}, true
 		}
 		if err := printer.Flush(); err != nil || !follow {
 			return printed, err

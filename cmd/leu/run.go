@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"os/signal"
 	"runtime"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/coreos/go-systemd/v22/daemon"
@@ -47,13 +49,16 @@ Sources:
   (none)                    for a configuration without channels
 
 Each flag is also a variable (LEU_SYNC_LINE) and a key of the settings file
-(sync_line). SIGHUP loads the configuration again, if it has no errors.`,
+(sync_line). SIGHUP or 'leu reload' loads the configuration again, if it has no
+errors. A mistake in the settings is an error. A device, port or directory that is
+not there is a warning, and is tried again; --check tries them all, and ends.`,
 		Example: `  leu run -c configs/pl-entry-signal.yaml --source testdata/lamp-faults.cfg --listen 127.0.0.1:9464
   leu run -c signal.yaml --source iio:ads131e08 --c1 A1=hw:0,0 --journal /var/lib/leu`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return run(cmd) },
 	}
 	settings.AddFlags(cmd.Flags())
+	cmd.Flags().Bool("check", false, "try the settings and the devices, send nothing, and end; the status is 1 if a device fails")
 	return cmd
 }
 
@@ -83,7 +88,7 @@ func run(cmd *cobra.Command) error {
 		Restrictions: set.Restrictions, RestrictionsCopy: set.RestrictionsCopy,
 	}
 	if opts.Emulation, err = liveEmulation(set, config); err == nil && opts.Emulation == nil {
-		opts.Source, err = liveSource(set, config, func(text string) { svc.Logf("warning: %s", text) })
+		err = liveSources(&opts, set, func(text string) { svc.Logf("warning: %s", text) })
 	}
 	if err != nil {
 		return err
@@ -91,22 +96,27 @@ func run(cmd *cobra.Command) error {
 	if opts.Outputs, err = liveOutputs(set); err != nil {
 		return err
 	}
-	if err := errors.Join(makeDirectory(set.Journal), makeDirectory(set.Faults)); err != nil {
+	token, err := monitoringToken(set)
+	if err != nil {
 		return err
 	}
-	if set.HealthLine != "" {
-		line, err := board.OpenOutput(board.ParseLine(set.HealthLine))
-		if err != nil {
+	if only, _ := cmd.Flags().GetBool("check"); only {
+		if svc, err = service.New(opts); err != nil {
 			return err
 		}
-		defer line.Close()
-		opts.Health = line
+		return tryDevices(cmd.OutOrStdout(), svc, set, opts, token)
+	}
+	if set.HealthLine != "" {
+		opts.Health = &board.LazyOutput{Line: board.ParseLine(set.HealthLine)}
 	}
 	dog, err := watchdog.Open(set.Watchdog)
 	if err != nil {
 		return err
 	}
-	opts.Watchdog, opts.Ready = dog, func() {
+	if dog.Wanted() {
+		opts.Watchdog = dog
+	}
+	opts.Ready = func() {
 		_, _ = daemon.SdNotify(false, daemon.SdNotifyReady) // systemd times out if it does not hear this
 	}
 	page := &livepage.Page{History: &livepage.History{}, Journal: set.Journal, Faults: set.Faults}
@@ -115,8 +125,13 @@ func run(cmd *cobra.Command) error {
 	}
 	if svc, err = service.New(opts); err == nil {
 		page.Service = svc
-		go reloadOn(ctx, hangUps, cmd, svc)
-		err = serve(ctx, page, set)
+		// A reload reads the settings afresh too, so that a new configuration can come with its fingerprint.
+		load := func() (*configs.Config, error) {
+			_, config, err := loadSite(cmd)
+			return config, err
+		}
+		go reloadOn(ctx, hangUps, load, svc)
+		err = serve(ctx, page, set, token, load)
 		if svc.Broken() {
 			return err // a watchdog device now restarts the computer
 		}
@@ -124,22 +139,20 @@ func run(cmd *cobra.Command) error {
 	return errors.Join(err, dog.Disarm())
 }
 
-func serve(ctx context.Context, page *livepage.Page, set settings.Settings) error {
+func serve(ctx context.Context, page *livepage.Page, set settings.Settings, token string, load func() (*configs.Config, error)) error {
 	svc := page.Service
 	for _, warning := range set.Warnings {
 		svc.Logf("warning: %s", warning)
 	}
+	var beside sync.WaitGroup
+	defer beside.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	if set.Listen != "" {
-		token, err := readToken(set.TokenFile)
-		if err != nil {
-			return err
-		}
-		listener, err := monitor.Listen(set.Listen, token)
-		if err != nil {
-			return err
-		}
-		svc.Logf("listening at http://%s", listener.Addr())
-		defer page.Serve(listener, token, buildVersion()).Close()
+		beside.Go(func() { serveMonitoring(ctx, page, set.Listen, token) })
+	}
+	if set.Control != "" {
+		beside.Go(func() { svc.Control(ctx, set.Control, load) })
 	}
 	hangUp, err := answerInterlockings(ctx, svc, set)
 	if err != nil {
@@ -149,17 +162,36 @@ func serve(ctx context.Context, page *livepage.Page, set settings.Settings) erro
 	return svc.Run(ctx)
 }
 
-// reloadOn reads the settings afresh too, so that a new configuration can come with its fingerprint.
-func reloadOn(ctx context.Context, signals <-chan os.Signal, cmd *cobra.Command, svc *service.Service) {
+func serveMonitoring(ctx context.Context, page *livepage.Page, address, token string) {
+	var listener net.Listener
+	if page.Service.Retry(ctx, "monitor", "the port "+address, func() (err error) {
+		listener, err = monitor.Listen(address, token)
+		return err
+	}) {
+		page.Service.Logf("listening at http://%s", listener.Addr())
+		defer page.Serve(listener, token, buildVersion()).Close()
+		<-ctx.Done()
+	}
+}
+
+func monitoringToken(set settings.Settings) (string, error) {
+	if set.Listen == "" {
+		return "", nil
+	}
+	token, err := readToken(set.TokenFile)
+	if err != nil {
+		return "", err
+	}
+	return token, monitor.CheckAddress(set.Listen, token)
+}
+
+func reloadOn(ctx context.Context, signals <-chan os.Signal, load func() (*configs.Config, error), svc *service.Service) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-signals:
-			_ = svc.Reload(func() (*configs.Config, error) { // it logs the outcome
-				_, config, err := loadSite(cmd)
-				return config, err
-			})
+			_ = svc.Reload(load) // it logs the outcome
 		}
 	}
 }
@@ -197,16 +229,4 @@ func readToken(path string) (string, error) {
 		err = fmt.Errorf("%s holds no token", path)
 	}
 	return token, err
-}
-
-// makeDirectory catches a mistyped path. A disk that is full or failing is no reason to leave the balises silent.
-func makeDirectory(path string) error {
-	if path == "" {
-		return nil
-	}
-	err := os.MkdirAll(path, 0o755)
-	if errors.Is(err, os.ErrPermission) || errors.Is(err, os.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
-		return err
-	}
-	return nil
 }

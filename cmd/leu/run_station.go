@@ -17,6 +17,7 @@ import (
 	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/lineside/service"
 	"github.com/leu/leu/internal/lineside/settings"
+	"github.com/leu/leu/internal/sci"
 	"github.com/leu/leu/internal/site"
 )
 
@@ -24,7 +25,7 @@ import (
 func liveEmulation(set settings.Settings, config *configs.Config) (emulation *service.Emulation, err error) {
 	story := &scenario.Scenario{Setup: scenario.Usual(), Duration: math.MaxInt64}
 	switch extension := strings.ToLower(filepath.Ext(set.Source)); {
-	case len(set.Contacts) > 0:
+	case len(set.Contacts)+len(set.NextSources) > 0:
 		return nil, nil
 	case extension == ".yaml" || extension == ".yml":
 		if story, err = scenario.Load(set.Source, config); err != nil {
@@ -49,14 +50,29 @@ func answerInterlockings(ctx context.Context, svc *service.Service, set settings
 		return nil, err
 	}
 	transport, err := set.SCI.Open()
-	if err != nil {
+	if err != nil && !errors.Is(err, sci.ErrUnbound) {
 		return nil, err
 	}
-	if set.SCI.Listen != "" {
-		svc.Logf("SCI-LS listening at %s", transport.Address())
+	if set.SCI.Connect != "" {
+		svc.Logf("warning: the open RaSTA bridge serves only its first connection with --sci-connect; prefer --sci-listen")
 	}
 	ctx, stop = context.WithCancel(ctx)
-	go (&lightsignal.Element{Service: svc, Version: set.SCIVersion, Checksum: set.SCIChecksum}).Run(ctx, transport)
+	go func() {
+		if transport == nil {
+			mended := svc.Complain("SCI cannot listen at " + set.SCI.Listen)
+			bound := svc.Retry(ctx, "sci", "the port for SCI", func() (err error) {
+				transport, err = set.SCI.Open()
+				return err
+			})
+			if mended(); !bound {
+				return
+			}
+		}
+		if set.SCI.Listen != "" {
+			svc.Logf("SCI-LS listening at %s", transport.Address())
+		}
+		(&lightsignal.Element{Service: svc, Version: set.SCIVersion, Checksum: set.SCIChecksum}).Run(ctx, transport)
+	}()
 	return stop, nil
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,7 +25,75 @@ import (
 	"github.com/leu/leu/internal/text/suggest"
 )
 
-func liveSource(set settings.Settings, config *configs.Config, warn func(string)) (service.Source, error) {
+// liveSources fills in the source, or the several that take its place.
+func liveSources(opts *service.Options, set settings.Settings, warn func(string)) (err error) {
+	config := opts.Config
+	first, firstIsHardware := board.ParseSource(set.Source)
+	set.Rate, opts.Measured = cmp.Or(set.Rate, first.UsualRate()), set.Measured
+	if len(set.NextSources) == 0 {
+		opts.Measured = opts.Measured || firstIsHardware
+		opts.Source, err = liveSource(set, config, config.Inputs(), warn)
+		return err
+	}
+	shares, err := shareChannels(set, config.Inputs())
+	if err != nil {
+		return err
+	}
+	allHardware := true
+	for i, share := range shares {
+		own := set
+		if i > 0 {
+			own.Source, own.Contacts = set.NextSources[i-1].Value, nil
+		}
+		part := service.Part{}
+		if part.Source, err = liveSource(own, config, share, warn); err != nil {
+			return err
+		}
+		for _, in := range share {
+			part.Channels = append(part.Channels, in.Name)
+		}
+		_, isHardware := board.ParseSource(own.Source)
+		opts.Parts, allHardware = append(opts.Parts, part), allHardware && isHardware
+	}
+	opts.Rate, opts.Measured = set.Rate, opts.Measured || allHardware
+	return nil
+}
+
+// shareChannels gives each source the channels up to the first of the next one. The contacts on GPIO go with the first source.
+func shareChannels(set settings.Settings, inputs []adc.Input) ([][]adc.Input, error) {
+	var names []string
+	for _, in := range inputs {
+		names = append(names, in.Name)
+	}
+	begins := func(name string) int {
+		return slices.IndexFunc(set.NextSources, func(p settings.Pair) bool { return p.Name == name })
+	}
+	for _, next := range set.NextSources {
+		if !slices.Contains(names, next.Name) {
+			return nil, fmt.Errorf("--next-source: the configuration has no channel %s; %s", next.Name, suggest.Remedy(next.Name, names))
+		}
+		if next.Value == set.Source {
+			return nil, fmt.Errorf("--next-source: %s is the first source too; name another", next.Value)
+		}
+	}
+	shares, at := make([][]adc.Input, 1+len(set.NextSources)), 0
+	for _, in := range inputs {
+		if next := begins(in.Name); next >= 0 {
+			at = 1 + next
+		}
+		if slices.ContainsFunc(set.Contacts, func(p settings.Pair) bool { return p.Name == in.Name }) {
+			shares[0] = append(shares[0], in)
+		} else {
+			shares[at] = append(shares[at], in)
+		}
+	}
+	if slices.ContainsFunc(shares, func(share []adc.Input) bool { return len(share) == 0 }) {
+		return nil, errors.New("--next-source leaves a source without any channel; let it begin at a later one")
+	}
+	return shares, nil
+}
+
+func liveSource(set settings.Settings, config *configs.Config, channels []adc.Input, warn func(string)) (service.Source, error) {
 	inputs, isHardware := board.ParseSource(set.Source)
 	switch {
 	case isHardware:
@@ -50,16 +119,16 @@ func liveSource(set settings.Settings, config *configs.Config, warn func(string)
 	if set.Source == "-" {
 		opts.Stdin = rawpipe.Stdin()
 	}
-	arrivesByItself := set.Source == "-" || source.Reopen
+	source.Arrives = set.Source == "-" || source.Reopen
 	source.Open = func() (adc.Source, error) {
 		recording, err := capture.Open(set.Source, opts)
 		if err != nil {
 			return nil, err
 		}
-		if err := recording.Explain(config.Inputs()); err != nil {
+		if err := recording.Explain(channels); err != nil {
 			return nil, errors.Join(err, recording.Close())
 		}
-		if arrivesByItself {
+		if source.Arrives {
 			return recording, nil
 		}
 		return service.RealTime(recording), nil
@@ -83,6 +152,9 @@ func hardwareSource(set settings.Settings, config *configs.Config, inputs board.
 
 func liveOutputs(set settings.Settings) (outputs []service.Output, err error) {
 	inUse := append(capture.Files(set.Source), set.File, set.Config, set.Restrictions, set.RestrictionsCopy, set.TokenFile, set.SCI.Certificate, set.SCI.Key, set.SCI.Authority)
+	for _, next := range set.NextSources {
+		inUse = append(inUse, capture.Files(next.Value)...)
+	}
 	if set.Journal != "" {
 		inUse = append(inUse, journal.Files(set.Journal)...)
 	}

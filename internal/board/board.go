@@ -56,13 +56,13 @@ func (in Inputs) Check() error {
 	case in.Driver == "gpio" && (len(in.Contacts) == 0 || len(in.Devices) > 0):
 		return errors.New("the source gpio takes its lines from --contact CHANNEL=LINE")
 	case in.Driver == "iio" && len(in.Devices) != 1:
-		return errors.New("name one IIO device, as in iio:ads131e08")
+		return errors.New("name one IIO device, as in iio:ads131e08, and any other with --next-source CHANNEL=iio:NAME")
 	case in.Driver != "gpio" && len(in.Devices) == 0:
 		return fmt.Errorf("name an SPI port for each chip, as in %s:SPI0.0,SPI0.1", in.Driver)
 	case in.Driver == "ads131m08" && len(in.Devices) > 1 && in.Sync.Name == "":
 		return errors.New("several ADS131M08 need --sync-line to sample together")
 	}
-	return nil
+	return in.checkRate()
 }
 
 // A Source is an open input, and the buses and lines that it holds.

@@ -98,6 +98,34 @@ func (o *Output) Out(level gpio.Level) error {
 // Close releases the line.
 func (o *Output) Close() error { return o.set.Close() }
 
+// A LazyOutput claims its line when it is driven, and again after a failure. It is for one goroutine.
+type LazyOutput struct {
+	Line Line
+	open *Output
+}
+
+// Out makes the line active for High.
+func (l *LazyOutput) Out(level gpio.Level) (err error) {
+	if l.open == nil {
+		if l.open, err = OpenOutput(l.Line); err != nil {
+			return err
+		}
+	}
+	if err = l.open.Out(level); err != nil {
+		err, l.open = errors.Join(err, l.open.Close()), nil
+	}
+	return err
+}
+
+// TryInput claims a line as an input, and releases it.
+func TryInput(line Line) error {
+	set, err := request(gpioioctl.LineInput, gpio.NoEdge, line)
+	if err != nil {
+		return err
+	}
+	return set.Close()
+}
+
 // WatchPulses calls pulse whenever the line becomes active, until the context ends or the line fails.
 func WatchPulses(ctx context.Context, line Line, pulse func()) error {
 	edge := gpio.RisingEdge

@@ -37,6 +37,29 @@ func Target(name string) func() (io.WriteCloser, error) {
 	}
 }
 
+// Try opens a target and closes it, but neither empties nor makes a file. A pipe need not have its reader yet.
+func Try(name string) error {
+	if strings.HasPrefix(name, "hw:") {
+		device, err := openSound(name)
+		if err != nil {
+			return err
+		}
+		return device.Close()
+	}
+	info, err := os.Stat(name)
+	if err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
+		return nil
+	}
+	f, openErr := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|syscall.O_NONBLOCK, 0o666)
+	if openErr != nil {
+		return openErr
+	}
+	if err != nil {
+		return errors.Join(f.Close(), os.Remove(name))
+	}
+	return f.Close()
+}
+
 // A file takes two chunks at a time, since waking up its reader and ourselves is most of the cost.
 type file struct {
 	*os.File

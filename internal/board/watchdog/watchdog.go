@@ -16,29 +16,33 @@ const Timeout = 10 * time.Second
 // A Watchdog is systemd's, if it set one, and a device, if one was named. With neither it does nothing.
 type Watchdog struct {
 	systemd bool
-	device  *os.File
+	path    string
+	device  *os.File // nil until it has opened
 }
 
-// Open starts the device's timer. The path may be empty.
+// Open leaves the device to [Watchdog.Feed], which tries it until it is there. The path may be empty.
 func Open(path string) (*Watchdog, error) {
 	interval, err := daemon.SdWatchdogEnabled(false)
 	if err != nil {
 		return nil, fmt.Errorf("systemd's watchdog: %w", err)
 	}
-	w := &Watchdog{systemd: interval > 0}
-	if path == "" {
-		return w, nil
-	}
-	if w.device, err = openDevice(path); err != nil {
-		return nil, fmt.Errorf("watchdog %s: %w", path, err)
-	}
-	return w, nil
+	return &Watchdog{systemd: interval > 0, path: path}, nil
 }
+
+// Wanted reports whether there is anything to feed.
+func (w *Watchdog) Wanted() bool { return w.systemd || w.path != "" }
 
 // Feed restarts the timers.
 func (w *Watchdog) Feed() (err error) {
 	if w.systemd {
 		_, err = daemon.SdNotify(false, daemon.SdNotifyWatchdog)
+	}
+	if w.device == nil && w.path != "" {
+		var openErr error
+		if w.device, openErr = openDevice(w.path); openErr != nil {
+			w.device = nil
+			return errors.Join(err, fmt.Errorf("watchdog %s: %w", w.path, openErr))
+		}
 	}
 	if w.device != nil {
 		_, deviceErr := w.device.WriteString(".")

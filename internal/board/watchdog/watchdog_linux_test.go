@@ -31,8 +31,9 @@ func TestFeedsSystemd(t *testing.T) {
 func TestAnOrdinaryFileIsLeftAlone(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "notes")
 	require.NoError(t, os.WriteFile(path, []byte("keep"), 0o600))
-	_, err := Open(path)
-	assert.ErrorContains(t, err, "not a watchdog device")
+	w, err := Open(path)
+	require.NoError(t, err)
+	assert.ErrorContains(t, w.Feed(), "not a watchdog device")
 	data, err := os.ReadFile(path)
 	require.NoError(t, err)
 	assert.Equal(t, "keep", string(data))

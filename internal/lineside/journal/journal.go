@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
 )
 
 const (
@@ -70,7 +69,7 @@ func Open(dir string, maxBytes int64) (*Journal, error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return nil, fmt.Errorf("journal: %w", err)
 	}
-	db, err := connect(dir, url.Values{"_txlock": {"immediate"}, "_pragma": {
+	db, err := connect(filepath.Join(dir, fileName), url.Values{"_txlock": {"immediate"}, "_pragma": {
 		"busy_timeout(2000)", "journal_mode(WAL)", "synchronous(FULL)",
 		fmt.Sprintf("wal_autocheckpoint(%d)", logPages), fmt.Sprintf("journal_size_limit(%d)", logPages*pageSize),
 	}})
@@ -81,7 +80,9 @@ func Open(dir string, maxBytes int64) (*Journal, error) {
 	err = j.transact(func(tx *sql.Tx) error {
 		version, err := readVersion(tx)
 		if err == nil && version == 0 {
-			_, err = tx.Exec(fmt.Sprintf("%s PRAGMA user_version = %d", schema, schemaVersion))
+			if _, err = tx.Exec(fmt.Sprintf("%s PRAGMA user_version = %d", schema, schemaVersion)); err == nil {
+				err = inherit(tx, dir)
+			}
 		}
 		return err
 	})
@@ -91,8 +92,8 @@ func Open(dir string, maxBytes int64) (*Journal, error) {
 	return j, nil
 }
 
-func connect(dir string, options url.Values) (*sql.DB, error) {
-	path, err := filepath.Abs(filepath.Join(dir, fileName))
+func connect(path string, options url.Values) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
@@ -175,31 +176,62 @@ func (j *Journal) prune(tx *sql.Tx) error {
 	}
 }
 
+// Last returns the number of the last entry that was ever stored.
+func (j *Journal) Last() (id int64, err error) {
+	err = j.db.QueryRow("SELECT ifnull((SELECT seq FROM sqlite_sequence), 0)").Scan(&id)
+	return id, err
+}
+
+// Shift moves the times of the entries after one, since the clock that gave them has been found wrong by so much.
+func (j *Journal) Shift(after int64, by time.Duration) error {
+	last, err := j.Last()
+	for ; err == nil && after < last; after += batchRows {
+		_, err = j.db.Exec("UPDATE entries SET time_us = time_us + ? WHERE id > ? AND id <= ?", by.Microseconds(), after, after+batchRows)
+	}
+	return err
+}
+
 // AddBurning adds to the time that lamps have been lit, and returns the totals of all.
-func (j *Journal) AddBurning(seconds map[Lamp]float64) (map[Lamp]float64, error) {
-	totals := map[Lamp]float64{}
-	return totals, j.transact(func(tx *sql.Tx) error {
-		for lamp, s := range seconds {
-			if _, err := tx.Exec(`INSERT INTO lamps VALUES (?, ?, ?)
-				ON CONFLICT DO UPDATE SET lit_seconds = lit_seconds + excluded.lit_seconds`, lamp.Signal, lamp.Chamber, s); err != nil {
-				return err
-			}
+func (j *Journal) AddBurning(seconds map[Lamp]float64) (totals map[Lamp]float64, err error) {
+	err = j.transact(func(tx *sql.Tx) (err error) {
+		if err = addBurning(tx, seconds); err == nil {
+			totals, err = burning(tx)
 		}
-		rows, err := tx.Query("SELECT signal, chamber, lit_seconds FROM lamps")
-		if err != nil {
+		return err
+	})
+	return totals, err
+}
+
+func addBurning(tx *sql.Tx, seconds map[Lamp]float64) error {
+	for lamp, s := range seconds {
+		if _, err := tx.Exec(`INSERT INTO lamps VALUES (?, ?, ?)
+			ON CONFLICT DO UPDATE SET lit_seconds = lit_seconds + excluded.lit_seconds`, lamp.Signal, lamp.Chamber, s); err != nil {
 			return err
 		}
-		defer rows.Close()
-		for rows.Next() {
-			var lamp Lamp
-			var s float64
-			if err := rows.Scan(&lamp.Signal, &lamp.Chamber, &s); err != nil {
-				return err
-			}
-			totals[lamp] = s
+	}
+	return nil
+}
+
+type querier interface {
+	Query(query string, args ...any) (*sql.Rows, error)
+}
+
+func burning(db querier) (map[Lamp]float64, error) {
+	totals := map[Lamp]float64{}
+	rows, err := db.Query("SELECT signal, chamber, lit_seconds FROM lamps")
+	if err != nil {
+		return totals, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var lamp Lamp
+		var s float64
+		if err := rows.Scan(&lamp.Signal, &lamp.Chamber, &s); err != nil {
+			return totals, err
 		}
-		return rows.Err()
-	})
+		totals[lamp] = s
+	}
+	return totals, rows.Err()
 }
 
 // Close closes the journal.
@@ -208,20 +240,6 @@ func (j *Journal) Close() error { return j.db.Close() }
 func hasCode(err error, codes ...int) bool {
 	var e *sqlite.Error
 	return errors.As(err, &e) && slices.Contains(codes, e.Code()&0xFF)
-}
-
-// SetAside renames the closed journal in dir if cause says that it is damaged, so
-// that a new one can begin. It returns the new name, or "".
-func SetAside(dir string, cause error) string {
-	if !hasCode(cause, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) {
-		return ""
-	}
-	from, to := filepath.Join(dir, fileName), filepath.Join(dir, "damaged-"+time.Now().UTC().Format("20060102T150405Z")+".db")
-	if os.Rename(from, to) != nil {
-		return ""
-	}
-	_ = os.Rename(from+"-wal", to+"-wal") // there may be none
-	return to
 }
 
 // Files returns those of the journal in a directory, whether or not they exist.

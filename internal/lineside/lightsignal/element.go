@@ -51,8 +51,9 @@ const reportPoll = 25 * time.Millisecond
 // converse is the only source of its signals' commands, and withdraws them last. So none outlives the connection.
 func (e *Element) converse(link *sci.Link) {
 	s := &session{Element: e, link: link, signals: map[string]*signal{}, told: map[string]bool{}}
-	e.Service.Note("sci", "", "connected with "+link.Peer)
+	e.Service.Note("sci", "", "connected with "+link.Peer+", and waiting for its start-up")
 	defer s.end()
+	defer s.tellStartUp(true)
 	ticker := time.NewTicker(reportPoll)
 	defer ticker.Stop()
 	for s.err == nil {
@@ -64,6 +65,7 @@ func (e *Element) converse(link *sci.Link) {
 		case <-ticker.C:
 		}
 		s.report()
+		s.tellStartUp(s.startedUp())
 	}
 }
 

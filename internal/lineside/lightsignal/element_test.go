@@ -346,3 +346,13 @@ func BenchmarkCommand(b *testing.B) {
 	b.ReportMetric(delays[len(delays)/2].Seconds()*1e3, "median-ms")
 	b.ReportMetric(delays[len(delays)-1].Seconds()*1e3, "worst-ms")
 }
+
+func TestAConnectionThatIsNotStartedUpIsUnhealthy(t *testing.T) {
+	u := newUnit(t, service.Options{Config: parse(t, twoSignals)}, nil)
+	p := u.connect(sci.Baseline4)
+	p.send("P", sci.Telegram{Type: sci.VersionCheck, Version: 1})
+	complains := func() bool { return strings.Contains(strings.Join(u.Problems(), " "), "not started up") }
+	require.Eventually(t, complains, patience, 5*time.Millisecond)
+	p.start("P")
+	assert.Eventually(t, func() bool { return !complains() }, patience, 5*time.Millisecond)
+}

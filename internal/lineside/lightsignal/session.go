@@ -19,6 +19,8 @@ type session struct {
 	signals map[string]*signal
 	told    map[string]bool // complaints
 	err     error           // the service has stopped
+
+	mended func() // ends the complaint that it is not started up; nil without one
 }
 
 type stage int
@@ -51,6 +53,25 @@ func (s *session) complain(signal, text string) {
 	if !s.told[signal+text] && len(s.told) < maxComplaints {
 		s.told[signal+text] = true
 		s.Service.Note("sci", signal, text)
+	}
+}
+
+// startedUp reports whether the interlocking commands a signal. A bridge may accept a connection and never pass anything on.
+func (s *session) startedUp() bool {
+	for _, to := range s.signals {
+		if to.stage == established {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *session) tellStartUp(done bool) {
+	if !done && s.mended == nil {
+		s.mended = s.Service.Complain("SCI is connected with " + s.link.Peer + ", but not started up")
+	} else if done && s.mended != nil {
+		s.mended()
+		s.mended = nil
 	}
 }
 

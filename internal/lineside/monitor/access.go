@@ -13,18 +13,29 @@ import (
 // MinToken is the length of the shortest token.
 const MinToken = 16
 
-// Listen opens the address. Any but a loopback one needs a token.
+// Listen opens the address.
 func Listen(address, token string) (net.Listener, error) {
-	host, _, err := net.SplitHostPort(address)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("cannot listen at %q: write HOST:PORT, such as 127.0.0.1:9464", address)
-	case token != "" && len(token) < MinToken:
-		return nil, fmt.Errorf("the token has %d characters, and needs %d or more", len(token), MinToken)
-	case token == "" && !IsLoopback(host):
-		return nil, fmt.Errorf("other computers can reach %s, so it needs a token: give --token-file, or listen at 127.0.0.1", address)
+	if err := CheckAddress(address, token); err != nil {
+		return nil, err
 	}
 	return net.Listen("tcp", address)
+}
+
+// CheckAddress finds the mistakes that no retry would cure. Any address but a loopback one needs a token.
+func CheckAddress(address, token string) error {
+	host, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = net.LookupPort("tcp", port)
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("cannot listen at %q: write HOST:PORT, such as 127.0.0.1:9464", address)
+	case token != "" && len(token) < MinToken:
+		return fmt.Errorf("the token has %d characters, and needs %d or more", len(token), MinToken)
+	case token == "" && !IsLoopback(host):
+		return fmt.Errorf("other computers can reach %s, so it needs a token: give --token-file, or listen at 127.0.0.1", address)
+	}
+	return nil
 }
 
 // IsLoopback reports whether a host is this computer by a name that no other can give it.

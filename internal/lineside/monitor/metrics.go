@@ -35,8 +35,9 @@ func counter(name, help string, labels ...string) metric {
 }
 
 var (
-	info    = gauge("info", "The program and its configuration.", "version", "name", "fingerprint")
-	healthy = gauge("healthy", "1 while sampling and every output advance.")
+	info          = gauge("info", "The program and its configuration.", "version", "name", "fingerprint")
+	healthy       = gauge("healthy", "1 while sampling and every output advance, and no interlocking is stuck before its start-up.")
+	reloadRefused = gauge("reload_refused", "1 if the last reload was refused, so that the files differ from what runs.")
 
 	lampVoltage  = gauge("lamp_voltage_volts", "RMS voltage over the last mains period.", "signal", "chamber")
 	lampCurrent  = gauge("lamp_current_amperes", "RMS current over the last mains period.", "signal", "chamber")
@@ -52,6 +53,7 @@ var (
 
 	baliseTelegram = gauge("balise_telegram", "The telegram chosen for the balise.", "balise", "telegram")
 	outputSending  = gauge("output_sending", "1 while the balise's device takes the stream.", "balise")
+	guardSilenced  = gauge("guard_silenced", "1 while the guard withholds its consent from what the balise is sent.", "balise")
 	outputFailures = counter("output_failures", "Streams that stopped or could not start, underruns included.", "balise")
 
 	samples        = counter("samples", "Samples of each channel that were fed to the encoder.")
@@ -104,6 +106,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	s := scrape{out, c.service.Snapshot(), c.service.Counts()}
 	s.put(info, 1, c.version, s.snapshot.Config.Name(), s.snapshot.Fingerprint)
 	s.put(healthy, one(len(c.service.Problems()) == 0))
+	s.put(reloadRefused, one(c.service.ReloadProblem() != ""))
 	for _, signal := range s.snapshot.Signals {
 		s.put(signalAspect, 1, signal.Name, cmp.Or(signal.Aspect, telegrams.FallbackName))
 		s.put(atFallback, one(signal.Aspect == ""), signal.Name)
@@ -114,6 +117,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 	for _, b := range s.snapshot.Balises {
 		s.put(baliseTelegram, 1, b.Name, b.Telegram.Name())
+		s.put(guardSilenced, one(s.snapshot.Silenced[b.Name] != ""), b.Name)
 	}
 	for balise, o := range s.counts.Outputs {
 		s.put(outputSending, one(o.Sending), balise)

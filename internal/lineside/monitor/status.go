@@ -25,6 +25,7 @@ type Status struct {
 	Inputs      []Input          `json:"inputs"`
 
 	Restrictions *Restrictions `json:"speed_restrictions"` // null without a file of them
+	Refused      *string       `json:"reload_refused"`     // why the last reload was; null if it was not
 }
 
 // Signal is one signal of a [Status].
@@ -53,11 +54,12 @@ type Chamber struct {
 
 // Balise is one switched balise of a [Status].
 type Balise struct {
-	Name     string `json:"name"`
-	Telegram string `json:"telegram"`
-	Hash     string `json:"hash"`
-	Reason   string `json:"reason"`
-	Output   string `json:"output"` // "sending", "silent" or "none"
+	Name     string  `json:"name"`
+	Telegram string  `json:"telegram"`
+	Hash     string  `json:"hash"`
+	Reason   string  `json:"reason"`
+	Output   string  `json:"output"`   // "sending", "silent" or "none"
+	Silenced *string `json:"silenced"` // why the guard withholds its consent; null if it gives it
 }
 
 // NewStatus describes the service now.
@@ -67,7 +69,7 @@ func NewStatus(s *service.Service, version string) Status {
 		Name: snapshot.Config.Name(), Fingerprint: snapshot.Fingerprint, Version: version,
 		Started: snapshot.Started.UTC(), Time: snapshot.Taken.UTC(), T: snapshot.Time.Seconds(),
 		Healthy: len(problems) == 0, Problems: append([]string{}, problems...), Samples: snapshot.Sampling, Balises: []Balise{},
-		Inputs: newInputs(snapshot), Restrictions: newRestrictions(s, snapshot),
+		Inputs: newInputs(snapshot), Restrictions: newRestrictions(s, snapshot), Refused: orNull(s.ReloadProblem()),
 	}
 	for _, signal := range snapshot.Signals {
 		status.Signals = append(status.Signals, newSignal(signal, snapshot, counts))
@@ -79,7 +81,7 @@ func NewStatus(s *service.Service, version string) Status {
 		} else if wired {
 			output = "silent"
 		}
-		status.Balises = append(status.Balises, Balise{b.Name, b.Telegram.Name(), b.Telegram.Hash(), b.Reason.String(), output})
+		status.Balises = append(status.Balises, Balise{b.Name, b.Telegram.Name(), b.Telegram.Hash(), b.Reason.String(), output, orNull(snapshot.Silenced[b.Name])})
 	}
 	return status
 }

@@ -74,7 +74,7 @@ func newCarousel(end time.Duration) *carousel {
 }
 
 func (c *carousel) Format() adc.Format {
-	return adc.Format{Rate: largeRate, Channels: slices.Repeat([]adc.Channel{{Normalised: true}}, largeChannels)}
+	return adc.Format{Rate: largeRate, Channels: slices.Repeat([]adc.Channel{{Normalised: true}}, len(c.blocks[0]))}
 }
 
 func (c *carousel) Read() (adc.Block, error) {
@@ -237,4 +237,39 @@ func BenchmarkKill(b *testing.B) {
 		}
 	}
 	b.ReportMetric(worst.Seconds()*1000, "ms-worst-loss")
+}
+
+// BenchmarkReload reloads 100 signals, one of them changed, in real time. It reports how long that
+// takes, and the longest that an output went without a write. It fails if a stream stops.
+func BenchmarkReload(b *testing.B) {
+	const signals = 100
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4)) // as 'leu run' does
+	var channels, lit, groups strings.Builder
+	for i := 1; i < signals; i++ {
+		fmt.Fprintf(&channels, "  - {name: u%d, unit: V, full_scale: 400}\n  - {name: i%[1]d, unit: A, full_scale: 4}\n", i)
+		fmt.Fprintf(&lit, "  - {name: B%d, timing: {disturbance_ms: 60, changeover_ms: 200, recovery_ms: 500}, aspects: [{name: halt, steady: [red], stop: true}],\n"+
+			"     chambers: [{name: red, type: single-bulb, voltage: u%[1]d, current: i%[1]d}]}\n", i)
+		_, group, _ := strings.Cut(neighbours[3], "balise_groups:")
+		groups.WriteString(strings.NewReplacer("name: B1", fmt.Sprint("name: b", i), ": B\n", fmt.Sprintf(": B%d\n", i), "NID_BG: 77", fmt.Sprint("NID_BG: ", 1000+i)).Replace(group))
+	}
+	load := func(recovery int) *configs.Config {
+		return loadConfig(b, "\nlamp_types:", channels.String()+"\nlamp_types:", "\nbalise_groups:", lit.String()+"\nbalise_groups:"+groups.String(),
+			"recovery_ms: 3000", fmt.Sprint("recovery_ms: ", recovery))
+	}
+	r, source := newRig(b), &carousel{blocks: map[int]adc.Block{}, end: time.Hour, hourly: func() {}}
+	for picture, block := range newCarousel(0).blocks {
+		source.blocks[picture] = append(block[:14:14], slices.Repeat(block[14:16], signals-1)...)
+	}
+	r.run(Options{Config: load(3000), Source: Source{Open: func() (adc.Source, error) { return RealTime(source), nil }}})
+	time.Sleep(2 * time.Second)
+	for recovery := 3001; b.Loop(); recovery++ {
+		require.NoError(b, r.Reload(func() (*configs.Config, error) { return load(recovery), nil }))
+	}
+	require.NoError(b, r.stop())
+	require.Zero(b, r.Counts().Outputs["A1"].Failures+r.Snapshot().Stalls, r.logText())
+	var gap time.Duration
+	for i, c := range r.chunks[1:] {
+		gap = max(gap, c.at-r.chunks[i].at)
+	}
+	b.ReportMetric(gap.Seconds()*1000, "ms-worst-gap")
 }

@@ -102,12 +102,14 @@ func (l *loop) obey(name string, c Command) string {
 	l.commands[name] = c
 	delete(l.doubts, name)
 	l.journal(note{Event: "command", Signal: name, Aspect: aspect.Name})
+	l.guard.Command(name, aspect.Name)
 	events, _ := l.encoder.Command(name, aspect.Name) // both are the configuration's
 	l.handle(events)
 	return aspect.Name
 }
 
 func (l *loop) withdraw(signal, why string) {
+	l.guard.Command(signal, "")
 	events, _ := l.encoder.Withdraw(signal, why) // a signal that takes no commands has none to lose
 	l.withdrawing = true
 	l.handle(events)
@@ -116,9 +118,6 @@ func (l *loop) withdraw(signal, why string) {
 
 // restoreOrders brings a new encoder up to date.
 func (l *loop) restoreOrders() {
-	for _, o := range l.outputs {
-		o.failed = false
-	}
 	l.watchOutputs()
 	for signal, luminosity := range l.luminosities {
 		_ = l.encoder.SetLuminosity(signal, luminosity) // the signal may have gone
@@ -140,7 +139,10 @@ const deviceSilence = 100 * time.Millisecond
 func (l *loop) watchOutputs() {
 	for _, o := range l.outputs {
 		if failed := !o.port.TookWithin(deviceSilence); failed != o.failed {
-			o.failed = failed
+			if o.failed = failed; !failed && o.failures.Load() > o.told {
+				o.told = o.failures.Load()
+				l.report(note{Event: "output", Balise: o.Balise, Reason: "sending again"})
+			}
 			events, _ := l.encoder.SetOutputFailed(o.Balise, failed) // prepare has found the balise
 			l.handle(events)
 		}

@@ -69,25 +69,30 @@ func (e *emulation) Read() (adc.Block, error) {
 	block, err := e.Player.Read()
 	for _, step := range e.Player.Commands() {
 		if err == nil && !e.Obeys {
-			err = e.service.follow(step)
+			err = e.service.Follow(step)
 		}
 	}
 	return block, err
 }
 
-func (s *Service) follow(step scenario.Step) error {
+// Follow takes a scenario's command as an interlocking's.
+func (s *Service) Follow(step scenario.Step) error {
 	switch {
 	case step.Luminosity != "":
 		return s.SetLuminosity(step.Signal, step.Luminosity == "night")
 	case step.Disconnect:
 		return s.Withdraw("the connection to the interlocking is lost", step.Signal)
 	}
-	return s.Command(step.Signal, Command{Choose: func(signal *site.Signal) (*site.Aspect, error) {
-		if aspect := site.Find(signal.Aspects, step.Show); aspect != nil {
+	return s.Command(step.Signal, byName(step.Show))
+}
+
+func byName(name string) Command {
+	return Command{Choose: func(signal *site.Signal) (*site.Aspect, error) {
+		if aspect := site.Find(signal.Aspects, name); aspect != nil {
 			return aspect, nil
 		}
-		return nil, fmt.Errorf("the unknown aspect %s is commanded", step.Show)
-	}})
+		return nil, fmt.Errorf("the unknown aspect %s is commanded", name)
+	}}
 }
 
 // play keeps the time of a scenario that has no samples.

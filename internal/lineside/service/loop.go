@@ -31,14 +31,16 @@ type loop struct {
 	*setup
 	tally
 	orders
+	consent
 
 	arrivals chan arrival
 	spare    chan adc.Block
 
 	pace     pace
+	absent   bool          // the source has failed to open, so time passes without it
 	passedAt time.Duration // up to when time without samples has been told to the encoder
 	overdue  time.Duration // time so told, whose samples may yet come
-	offset   time.Duration // the time that earlier encoders covered
+	offset   time.Duration // the time that the encoder was not told of
 
 	sent     map[string]*telegrams.Telegram // by balise
 	believed map[string]bool                // by signal: it is not at the fallback
@@ -80,6 +82,7 @@ func (l *loop) run(ctx context.Context) (err error) {
 		now := l.clock.Now()
 		if now-kept >= housekeepingTime {
 			kept, err = now, l.verifySome()
+			l.watchLosses(now)
 			l.publish()
 		}
 		next := idleTime
@@ -106,6 +109,8 @@ func (l *loop) receive(a arrival) error {
 	case a.err != nil:
 		if l.pace.begun && !l.pace.stalled {
 			l.stall(maxLag)
+		} else if !l.pace.begun && !l.pace.stalled && !l.absent {
+			l.absent, l.passedAt = true, l.clock.Now()
 		}
 	default:
 		l.watchOutputs()
@@ -134,7 +139,7 @@ func (l *loop) take(block adc.Block) {
 			from = max(0, int(math.Round(l.overdue.Seconds()*l.rate)))
 		}
 	}
-	l.overdue = 0
+	l.overdue, l.absent = 0, false
 	for piece := int(pieceTime * l.rate); from < block.Len(); from += piece {
 		l.relay.block = timebase.Slice(l.relay.block, block, from, min(from+piece, block.Len()))
 		selected, _ := l.selected.Read() // a relay does not fail
@@ -143,6 +148,7 @@ func (l *loop) take(block adc.Block) {
 			l.tape.Append(selected)
 		}
 		l.handle(l.encoder.Feed(selected))
+		l.heed(l.guard.Feed(selected, l.unjudged))
 	}
 }
 
@@ -158,7 +164,7 @@ func (l *loop) catchUp() {
 	l.watchOutputs()
 	now := l.clock.Now()
 	switch lag := l.pace.lagAt(now); {
-	case l.pace.stalled || !l.sampled:
+	case l.pace.stalled || !l.sampled || l.absent && !l.pace.begun:
 		l.pass(now - l.passedAt)
 		l.passedAt = now
 	case lag >= maxLag:
@@ -189,15 +195,19 @@ func (l *loop) pass(d time.Duration) {
 		l.tape.Gap(missing)
 	}
 	l.handle(events)
+	l.heed(l.guard.Stall(d, l.unjudged))
 }
 
-// handle passes events on. Each new encoder begins at time 0 with its fallbacks, which is hidden here.
+// handle passes events on. A new encoder tells every balise's telegram, and only news is passed on.
 func (l *loop) handle(events []leu.Event) {
 	if len(events) == 0 {
 		return
 	}
 	now := time.Now()
 	for _, e := range events {
+		if e.Kind == leu.TelegramEvent {
+			l.submit(e)
+		}
 		e.Time += l.offset
 		switch e.Kind {
 		case leu.TelegramEvent:
@@ -237,10 +247,15 @@ func (l *loop) fell(now time.Time, e leu.Event) {
 // send gives the ports the outcome of all that has been fed, and renews their lease.
 func (l *loop) send() {
 	for _, o := range l.outputs {
+		if l.silenced[o.Balise] != "" {
+			o.silence()
+			continue
+		}
 		if l.changed {
 			o.port.Set(l.sent[o.Balise].Bits(), l.fallback[o.Balise].Bits())
 		}
 		o.port.Confirm()
+		o.silenced.Store(false)
 	}
 	l.changed = false
 }

@@ -58,11 +58,8 @@ func TestAStartWaitsForAStopAspect(t *testing.T) {
 
 func TestAReloadKeepsTheMemoryAndTheTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r, encoders := newRig(t), 0
-		r.run(Options{Source: r.sampling(stopThen(green), nil), Renew: func(*leu.Encoder) []leu.Event {
-			encoders++
-			return nil
-		}})
+		r := newRig(t)
+		r.run(Options{Source: r.sampling(stopThen(green), nil)})
 		r.sends(fault, "S2")
 		require.NoError(t, r.reload(otherTiming...))
 		r.sends(fault+50*ms, "fallback")
@@ -71,7 +68,6 @@ func TestAReloadKeepsTheMemoryAndTheTime(t *testing.T) {
 		assert.Equal(t, loadConfig(t, otherTiming...).Fingerprint(), r.Snapshot().Fingerprint)
 		assert.True(t, slices.IsSortedFunc(r.events, func(a, b leu.Event) int { return int(a.Time/ms - b.Time/ms) }))
 		assert.Empty(t, r.Snapshot().Fallbacks)
-		assert.Equal(t, 3, encoders)
 	})
 }
 
@@ -86,5 +82,48 @@ func TestAReloadThatIsRefusedOrNeedlessChangesNothing(t *testing.T) {
 		assert.NoError(t, r.reload("# A Polish", "# The Polish"))
 		r.sendsOnly(fault-100*ms, fault+500*ms, "S2")
 		assert.Contains(t, r.logText(), "refused: the configuration stays as it was: line 3: no such aspect")
+	})
+}
+
+func TestAReloadKeepsARunningRecovery(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const mended = fault + 2*time.Second
+		r := newRig(t)
+		r.run(Options{Config: loadConfig(t, "recovery_ms: 3000", "recovery_ms: 6000"), Source: r.sampling(func(at time.Duration) int {
+			if fault <= at && at < mended {
+				return 0
+			}
+			return stopThen(green)(at)
+		}, nil)})
+		r.sleepUntil(mended + 300*ms)
+		require.NoError(t, r.reload("recovery_ms: 3000", "recovery_ms: 6001"))
+		r.sendsOnly(mended, mended+6*time.Second, "fallback")
+		r.sends(mended+7200*ms, "S2")
+	})
+}
+
+func TestAReloadKeepsWhatWasSeen(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t)
+		r.run(Options{Source: r.sampling(func(at time.Duration) int {
+			if 1500*ms <= at && at < 2100*ms { // S10, whose lower orange then blows its fuse
+				return green | lowerOrange
+			}
+			return stopThen(green)(at)
+		}, nil)})
+		r.sleepUntil(2300 * ms)
+		require.NoError(t, r.reload(otherTiming...))
+		r.sendsOnly(2400*ms, 9*time.Second, "fallback")
+	})
+}
+
+func TestASignalThatDidNotChangeKeepsItsTelegram(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t)
+		r.run(Options{Source: r.sampling(stopThen(green), nil)})
+		r.sleepUntil(fault + 3*ms)
+		require.NoError(t, r.reload("\nbalise_groups:", "  - {name: P, drive: command, aspects: [{name: stop, vector: \"01\", stop: true}]}\nbalise_groups:"))
+		r.sendsOnly(fault-100*ms, fault+3*time.Second, "S2")
+		assert.Len(t, r.Snapshot().Signals, 2)
 	})
 }

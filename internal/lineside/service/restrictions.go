@@ -48,7 +48,7 @@ func (s *Service) RestrictionsProblem() string {
 	return ""
 }
 
-func (k *keeper) prepare(name string, text []byte, at *site.Site) (version, error) {
+func (k *keeper) plan(name string, text []byte, at *site.Site) (version, error) {
 	entries, err := restrictions.Parse(name, text, at)
 	if err != nil {
 		return version{}, err
@@ -62,7 +62,7 @@ func (k *keeper) load(path string, at *site.Site) (version, error) {
 	if err != nil {
 		return version{}, err
 	}
-	return k.prepare(path, text, at)
+	return k.plan(path, text, at)
 }
 
 // start takes the file, or else the copy of the last one that was in force.
@@ -120,7 +120,7 @@ func (k *keeper) poll() {
 }
 
 func (k *keeper) adopt(text []byte) error {
-	v, err := k.prepare(k.file, text, k.site)
+	v, err := k.plan(k.file, text, k.site)
 	if err == nil {
 		err = k.inLoop(func() error { return k.loop.restrict(v.plan) })
 	}
@@ -187,16 +187,20 @@ func (k *keeper) reload(config *configs.Config) error {
 	fingerprint := config.Fingerprint()
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if k.file == "" || fingerprint == k.Snapshot().Fingerprint {
-		return k.inLoop(func() error { return k.loop.reload(config, fingerprint, k.inForce.plan) })
+	if fingerprint == k.Snapshot().Fingerprint {
+		k.report(note{Event: "reload", Fingerprint: fingerprint, Reason: "its meaning is unchanged, so the encoder goes on"})
+		return nil
+	}
+	if k.file == "" {
+		return k.swap(config, fingerprint, nil)
 	}
 	at := site.Of(config)
-	v, err := k.prepare(k.file, k.inForce.text, at)
+	v, err := k.plan(k.file, k.inForce.text, at)
 	if err != nil {
 		v, err = k.load(k.file, at)
 	}
 	if err == nil {
-		err = k.inLoop(func() error { return k.loop.reload(config, fingerprint, v.plan) })
+		err = k.swap(config, fingerprint, v.plan)
 	}
 	if err == nil {
 		k.site, k.inForce, k.refused = at, v, nil
@@ -212,6 +216,8 @@ func (l *loop) restrict(plan *restrictions.Plan) error {
 	if err != nil {
 		return err
 	}
+	l.heed(l.guard.Stall(0, l.unjudged)) // what was sent before is judged by the telegrams of before
+	tellGuard(l.guard, plan)
 	l.handle(events)
 	l.plan, l.unverified, l.changed = plan, nil, true
 	l.findFallbacks()

@@ -21,6 +21,7 @@ import (
 	"github.com/leu/leu/internal/board/baliseport"
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/testkit/chipmodel"
+	"github.com/leu/leu/telegrams"
 	"github.com/leu/leu/telegrams/interfacec"
 	"github.com/leu/leu/telegrams/subset036"
 )
@@ -148,8 +149,9 @@ func (r *rig) run(opts Options) *rig {
 	opts.Watchdog, opts.Health = r, r
 	balises, err := site.Of(opts.Config).Balises()
 	require.NoError(r.t, err)
-	r.names = map[subset036.Telegram]string{balises[0].Fallback.Bits(): "fallback"}
-	for _, choice := range balises[0].Choices {
+	a1 := balises[slices.IndexFunc(balises, func(b telegrams.Balise) bool { return b.Name == "A1" })]
+	r.names = map[subset036.Telegram]string{a1.Fallback.Bits(): "fallback"}
+	for _, choice := range a1.Choices {
 		r.names[choice.Telegram.Bits()] = choice.Telegram.Name()
 	}
 	r.Service, err = New(opts)
@@ -252,12 +254,11 @@ func (r *rig) sendsOnly(from, to time.Duration, want string) {
 	require.Equal(r.t, want, strings.Join(names, " "), "from %v to %v\n%s", from, to, r.logText())
 }
 
-// alive reports whether the watchdog is fed and the health line pulses over the next half second.
+// alive reports whether the health line pulses over the next half second. The watchdog must be fed just while the loop runs.
 func (r *rig) alive() bool {
 	r.t.Helper()
 	feeds, edges := r.feeds.Load(), r.edges.Load()
 	time.Sleep(500 * ms)
-	fed := r.feeds.Load() > feeds
-	require.Equal(r.t, fed, r.edges.Load() > edges+1)
-	return fed
+	require.Equal(r.t, r.loopLives(), r.feeds.Load() > feeds)
+	return r.edges.Load() > edges+1
 }

@@ -22,7 +22,9 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/leu/leu"
+	"github.com/leu/leu/adc"
 	"github.com/leu/leu/configs"
+	"github.com/leu/leu/internal/lab/scenario"
 	"github.com/leu/leu/internal/lineside/journal"
 	"github.com/leu/leu/internal/lineside/recorder"
 	"github.com/leu/leu/sinterface"
@@ -36,18 +38,24 @@ type Options struct {
 
 	Emulation *Emulation // in place of a Source
 
+	// Parts, in place of a Source, are several with so many samples a second each.
+	Parts []Part
+	Rate  float64
+
+	// Measured holds the samples to the stricter rule on repeats: see [leu.Options].
+	Measured bool
+
 	// Restrictions is a file of speed restrictions, which is followed. RestrictionsCopy keeps them for a start without it.
 	Restrictions, RestrictionsCopy string
 
-	// Renew is applied to every new encoder: at the start, on a reload, and when
-	// the source's rate becomes known. It restores what [Service.Apply] told the last one.
-	Renew Input
+	// Standing has the aspects that are commanded from the start.
+	Standing []scenario.Step
 
 	// Observe sees every step's readings, as in [leu.Options]. It runs in the loop, so it must not wait.
 	Observe func(config *configs.Config, now time.Duration, readings []sinterface.Reading)
 
 	Health   interface{ Out(gpio.Level) error } // pulses while there are no [Service.Problems]
-	Watchdog interface{ Feed() error }          // is fed meanwhile
+	Watchdog interface{ Feed() error }          // is fed while the loop lives
 	Ready    func()                             // is called once the fallback is going out
 
 	Print        func([]leu.Event) error // may block
@@ -80,11 +88,17 @@ type Service struct {
 
 	keeper    *keeper
 	emulation *emulation // may be nil
+	junction  *junction  // may be nil
 
-	requests chan func()
-	stopped  chan struct{}
-	broken   atomic.Bool
-	snapshot atomic.Pointer[Snapshot]
+	requests     chan func()
+	stopped      chan struct{}
+	broken       atomic.Bool
+	snapshot     atomic.Pointer[Snapshot]
+	sourceFormat atomic.Pointer[adc.Format] // nil until it has opened
+	refusal      atomic.Pointer[string]     // of the last reload; nil if it was taken
+
+	besideMu sync.Mutex
+	beside   map[string]int // problems, and how many complain of each
 
 	printing   *queue[leu.Event]
 	logging    *queue[string]
@@ -95,7 +109,10 @@ type Service struct {
 	burntBefore                                                   atomic.Pointer[map[journal.Lamp]float64]
 }
 
-type clock struct{ start time.Time }
+type clock struct {
+	start time.Time
+	wall  func() time.Time
+}
 
 func (c clock) Now() time.Duration  { return time.Since(c.start) }
 func (clock) Sleep(d time.Duration) { time.Sleep(d) }
@@ -109,13 +126,20 @@ func New(opts Options) (*Service, error) {
 		return nil, err
 	}
 	s := &Service{
-		opts: opts, clock: clock{time.Now()},
+		opts: opts, clock: clock{time.Now(), time.Now}, beside: map[string]int{},
 		requests: make(chan func()), stopped: make(chan struct{}),
 		printing: newQueue[leu.Event](maxQueuedEvents), logging: newQueue[string](maxQueuedLines),
 		journaling: newQueue[told](maxQueuedEvents), recording: newQueue[*recorder.Recording](maxQueuedRecordings),
 	}
 	if opts.Emulation != nil {
 		s.emulation = s.emulate(*opts.Emulation)
+	}
+	if opts.Parts != nil {
+		var err error
+		if s.junction, err = s.join(opts.Parts, opts.Rate); err != nil {
+			return nil, err
+		}
+		s.opts.Source = Source{Name: "the sources", Reopen: true, Open: func() (adc.Source, error) { return s.junction, nil }}
 	}
 	s.loop = newLoop(s)
 	for _, o := range opts.Outputs {
@@ -125,12 +149,18 @@ func New(opts Options) (*Service, error) {
 	if err := s.keeper.start(opts.Config); err != nil {
 		return nil, err
 	}
-	first, err := s.loop.prepare(opts.Config, opts.Config.Fingerprint(), s.keeper.inForce.plan, nil)
+	first, err := s.prepare(opts.Config, opts.Config.Fingerprint(), s.keeper.inForce.plan, nil)
 	if err != nil {
 		return nil, err
 	}
 	s.report(note{Event: "start", Fingerprint: first.fingerprint, Reason: fmt.Sprintf("leu %s, %s", opts.Version, opts.Config.Name())})
 	s.loop.install(first)
+	for _, step := range opts.Standing {
+		if step.Show != "" {
+			s.loop.obey(step.Signal, byName(step.Show))
+		}
+	}
+	s.loop.send()
 	s.loop.publish()
 	return s, nil
 }
@@ -139,9 +169,6 @@ func New(opts Options) (*Service, error) {
 // ends, the source ends for good, or the encoder cannot be trusted. Then the outputs fall silent.
 func (s *Service) Run(ctx context.Context) error {
 	defer close(s.stopped)
-	if err := s.openOutputs(); err != nil {
-		return err
-	}
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	var devices sync.WaitGroup
@@ -157,6 +184,9 @@ func (s *Service) Run(ctx context.Context) error {
 		devices.Go(func() { s.read(running) })
 	} else if s.emulation != nil {
 		devices.Go(func() { s.emulation.play(running) })
+	}
+	for i := 0; s.junction != nil && i < len(s.junction.parts); i++ {
+		devices.Go(func() { s.junction.follow(running, s.junction.parts[i]) })
 	}
 	if s.opts.Restrictions != "" {
 		devices.Go(func() { s.keeper.watch(running) })
@@ -238,7 +268,7 @@ func (s *Service) inLoop(work func() error) error {
 	}
 }
 
-// Apply hands the encoder an input between two blocks, and returns once the outputs have the telegrams that follow from it.
+// Apply hands the encoder an input between two blocks, and returns once the outputs have the telegrams that follow from it. The guard is not told.
 func (s *Service) Apply(input Input) error {
 	return s.inLoop(func() error {
 		s.loop.catchUp()
@@ -249,16 +279,27 @@ func (s *Service) Apply(input Input) error {
 }
 
 // Reload takes on the configuration that load returns, if it fits the source and
-// the outputs. The signals keep their memory. Either outcome is journaled.
+// the outputs. See [leu.Encoder.Succeed] for what is kept. Either outcome is journaled.
 func (s *Service) Reload(load func() (*configs.Config, error)) error {
 	config, err := load()
 	if err == nil {
 		err = s.keeper.reload(config)
 	}
-	if err != nil {
-		s.report(note{Event: "refused", Reason: "the configuration stays as it was: " + err.Error()})
+	if err == nil {
+		s.refusal.Store(nil)
+		return nil
 	}
+	s.refusal.Store(new(err.Error()))
+	s.report(note{Event: "refused", Reason: "the configuration stays as it was: " + err.Error()})
 	return err
+}
+
+// ReloadProblem says why the last reload was refused, if it was. The files then differ from what runs, and a restart may fail.
+func (s *Service) ReloadProblem() string {
+	if refusal := s.refusal.Load(); refusal != nil {
+		return *refusal
+	}
+	return ""
 }
 
 const (

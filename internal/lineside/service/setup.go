@@ -13,6 +13,7 @@ import (
 	"github.com/leu/leu/internal/lineside/recorder"
 	"github.com/leu/leu/internal/lineside/restrictions"
 	"github.com/leu/leu/internal/site"
+	"github.com/leu/leu/internal/site/guarded"
 	"github.com/leu/leu/internal/text/suggest"
 	"github.com/leu/leu/telegrams"
 )
@@ -32,6 +33,7 @@ type setup struct {
 	relay    *relay
 	selected adc.Source
 	encoder  *leu.Encoder
+	guard    *guarded.Channel
 	tape     *recorder.Tape // nil if nothing is recorded
 
 	fallback   map[string]*telegrams.Telegram // by balise
@@ -39,44 +41,45 @@ type setup struct {
 	verifyEach int
 }
 
-// prepare makes a setup, and changes nothing. The fingerprint is given, since that of a large site takes too long for the loop.
-func (l *loop) prepare(config *configs.Config, fingerprint string, plan *restrictions.Plan, format *adc.Format) (*setup, error) {
-	if err := config.Err(); err != nil {
+// prepare makes a setup, and changes nothing, so it can run beside the loop. The fingerprint is given, since it takes long.
+func (s *Service) prepare(config *configs.Config, fingerprint string, plan *restrictions.Plan, format *adc.Format) (*setup, error) {
+	if err := errors.Join(config.Err(), s.junction.fits(config)); err != nil {
 		return nil, err
 	}
-	s := &setup{config: config, fingerprint: fingerprint, plan: plan, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
-	if s.sampled != (l.opts.Source.Open != nil) {
+	site.Digests(config) // now, and not in the loop
+	next := &setup{config: config, fingerprint: fingerprint, plan: plan, sampled: len(config.Inputs()) > 0, rate: assumedRate, fallback: map[string]*telegrams.Telegram{}}
+	if next.sampled != (s.opts.Source.Open != nil) {
 		return nil, errors.New("a configuration with channels needs a source, and one without takes none")
 	}
-	opts := leu.Options{Observe: l.observe}
+	opts := leu.Options{Observe: s.loop.observe, Measured: s.opts.Measured}
 	if plan != nil {
 		opts.Replacements = plan.Replacements
 	}
-	if l.setup != nil {
-		opts.Memory = l.encoder.Memory()
-	}
 	if format != nil {
-		if err := s.selectFrom(format); err != nil {
+		if err := next.selectFrom(format); err != nil {
 			return nil, err
 		}
 	}
 	var err error
-	if s.encoder, err = leu.NewEncoder(config, s.rate, opts); err != nil {
+	if next.encoder, err = leu.NewEncoder(config, next.rate, opts); err != nil {
 		return nil, err
 	}
-	s.findFallbacks()
-	for _, o := range l.outputs {
-		if s.fallback[o.Balise] == nil {
-			return nil, fmt.Errorf("the configuration switches no balise %s; %s", o.Balise, suggest.Remedy(o.Balise, slices.Sorted(maps.Keys(s.fallback))))
+	if next.guard = guarded.New(config, next.rate, guarded.Options{}); plan != nil {
+		tellGuard(next.guard, plan)
+	}
+	next.findFallbacks()
+	for _, o := range s.outputs {
+		if next.fallback[o.Balise] == nil {
+			return nil, fmt.Errorf("the configuration switches no balise %s; %s", o.Balise, suggest.Remedy(o.Balise, slices.Sorted(maps.Keys(next.fallback))))
 		}
 	}
-	if format != nil && l.opts.Faults != "" && l.opts.KeepFaults > 0 {
-		s.tape = recorder.NewTape(s.rate, config.Inputs(), reach(site.Of(config)), func(r *recorder.Recording) {
-			r.Station, r.Fingerprint = config.Name(), s.fingerprint
-			l.recording.put(r)
+	if format != nil && s.opts.Faults != "" && s.opts.KeepFaults > 0 {
+		next.tape = recorder.NewTape(next.rate, config.Inputs(), reach(site.Of(config)), func(r *recorder.Recording) {
+			r.Station, r.Fingerprint = config.Name(), next.fingerprint
+			s.recording.put(r)
 		})
 	}
-	return s, nil
+	return next, nil
 }
 
 func (s *setup) findFallbacks() {
@@ -112,20 +115,30 @@ func reach(s *site.Site) (reach time.Duration) {
 	return reach
 }
 
-// install puts a setup in the place of the present one. Its encoder begins with the fallbacks.
+// install puts a setup in the place of the present one.
 func (l *loop) install(s *setup) {
-	if l.setup != nil {
+	var events []leu.Event
+	if l.setup == nil {
+		events = s.encoder.Feed(nil)
+	} else {
 		l.flushTape()
-		l.offset += l.encoder.Elapsed()
+		events = s.encoder.Succeed(l.encoder)
+		s.guard.Succeed(l.guard)
 	}
-	l.setup = s
+	if l.setup == nil || l.config != s.config {
+		for _, text := range s.guard.Notes() {
+			l.report(note{Event: "guard", Reason: "warning: " + text})
+		}
+	}
+	l.setup, l.unjudged, l.judgedTo = s, nil, s.encoder.Elapsed()
+	l.findSilenced()
 	clear(l.believed)
-	l.followLamps(site.Of(s.config))
-	l.handle(s.encoder.Feed(nil))
-	l.restoreOrders()
-	if l.opts.Renew != nil {
-		l.handle(l.opts.Renew(s.encoder))
+	for _, signal := range s.encoder.Status().Signals {
+		l.believed[signal.Name] = signal.Aspect != ""
 	}
+	l.followLamps(site.Of(s.config))
+	l.handle(events)
+	l.restoreOrders()
 	l.send()
 }
 
@@ -137,6 +150,7 @@ func (l *loop) flushTape() {
 
 // attach takes on a source that has just opened. At the old rate the encoder stays, and with it the recovery time.
 func (l *loop) attach(format *adc.Format) error {
+	l.sourceFormat.Store(format)
 	if l.format != nil && format.Rate == l.rate {
 		return l.selectFrom(format)
 	}
@@ -147,19 +161,28 @@ func (l *loop) attach(format *adc.Format) error {
 	return err
 }
 
-func (l *loop) reload(config *configs.Config, fingerprint string, plan *restrictions.Plan) error {
-	if fingerprint == l.fingerprint {
-		l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: "its meaning is unchanged, so the encoder goes on"})
-		return nil
+// swap makes the new encoder beside the loop, which only hands over to it.
+func (s *Service) swap(config *configs.Config, fingerprint string, plan *restrictions.Plan) error {
+	for {
+		next, err := s.prepare(config, fingerprint, plan, s.sourceFormat.Load())
+		if err != nil {
+			return err
+		}
+		taken := false
+		err = s.inLoop(func() error {
+			if l := s.loop; next.format == l.format { // or else the source has opened meanwhile
+				taken = true
+				l.catchUp()
+				l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: config.Name()})
+				l.install(next)
+				l.publish()
+			}
+			return nil
+		})
+		if taken || err != nil {
+			return err
+		}
 	}
-	s, err := l.prepare(config, fingerprint, plan, l.format)
-	if err != nil {
-		return err
-	}
-	l.report(note{Event: "reload", Fingerprint: fingerprint, Reason: config.Name()})
-	l.install(s)
-	l.publish()
-	return nil
 }
 
 // verifyRound is the longest that a damaged telegram lies unnoticed. A port also verifies each as it begins to send it.

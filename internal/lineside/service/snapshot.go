@@ -1,6 +1,7 @@
 package service
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -34,6 +35,7 @@ type Snapshot struct {
 	Fingerprint    string
 	Sampling       Sampling
 	Restrictions   *restrictions.Plan // nil without a file of them
+	Silenced       map[string]string  // by balise: why the guard withholds its consent
 
 	Recent    []Record // the latest events, oldest first
 	Lamps     map[journal.Lamp]Lamp
@@ -122,6 +124,10 @@ type tally struct {
 	fallbacks             map[string]int64
 	delays                Delays
 
+	lostBefore int64 // at the last look
+	losing     bool  // then
+	lookedAt   time.Duration
+
 	events int64
 	recent []Record // only ever appended to, so that snapshots can share it
 
@@ -185,6 +191,21 @@ func (t *tally) count(block adc.Block) {
 	}
 }
 
+// The encoder bridges eight lost samples a second, so the log warns from one a second on.
+const lossWindow, worryingLosses = 10 * time.Second, 10
+
+func (l *loop) watchLosses(now time.Duration) {
+	if now-l.lookedAt < lossWindow {
+		return
+	}
+	lost := l.lost - l.lostBefore
+	worrying := lost >= worryingLosses && l.pace.begun && !l.pace.stalled && lost < int64(l.rate)
+	if worrying && !l.losing {
+		l.report(note{Event: "source", Reason: fmt.Sprintf("warning: the converter has lost %d samples in %v; from eight a second on, signals fall back", lost, lossWindow)})
+	}
+	l.lostBefore, l.lookedAt, l.losing = l.lost, now, worrying
+}
+
 func (t *tally) remember(now time.Time, e leu.Event) {
 	t.events++
 	t.recent = append(t.recent[max(0, len(t.recent)+1-recentEvents):], Record{t.events, now, e})
@@ -193,7 +214,7 @@ func (t *tally) remember(now time.Time, e leu.Event) {
 func (l *loop) publish() {
 	s := &Snapshot{
 		Status: l.encoder.Status(), Started: l.clock.start, Taken: time.Now(), Config: l.config, Fingerprint: l.fingerprint,
-		Sampling: OnTime, Restrictions: l.plan, Recent: slices.Clip(l.recent), Fallbacks: maps.Clone(l.fallbacks),
+		Sampling: OnTime, Restrictions: l.plan, Silenced: l.silenced, Recent: slices.Clip(l.recent), Fallbacks: maps.Clone(l.fallbacks),
 		Lamps:   make(map[journal.Lamp]Lamp, len(l.lamps)),
 		Samples: l.samples, Lost: l.lost, Stalls: l.stalls, Delays: l.delays,
 	}

@@ -22,6 +22,9 @@ type Source struct {
 	// Reopen says that the source never ends for good. Without it, its end or its first error ends the service.
 	Reopen bool
 
+	// Arrives says that a writer elsewhere sends it, for whom opening it waits.
+	Arrives bool
+
 	// Unhurried samples are never late: a busy computer only holds up a simulation. There can be no outputs then.
 	Unhurried bool
 }
@@ -78,6 +81,25 @@ func (s *Service) readUntilError(ctx context.Context) (err error) {
 		}
 	}
 	return ctx.Err()
+}
+
+// TrySource opens a source, reads a block, and holds its channels to the configuration. A part without channels is to have all.
+func (s *Service) TrySource(p Part) error {
+	src, err := p.Open()
+	if err != nil {
+		return err
+	}
+	if c, ok := src.(io.Closer); ok {
+		defer c.Close()
+	}
+	inputs := s.opts.Config.Inputs()
+	if p.Channels != nil {
+		inputs = p.inputs(s.opts.Config)
+		err = s.junction.checkRate(src)
+	}
+	_, selectErr := adc.Select(&relay{format: nameChannels(src.Format(), inputs)}, inputs)
+	_, readErr := src.Read()
+	return errors.Join(err, selectErr, readErr)
 }
 
 func (s *Service) deliver(ctx context.Context, a arrival) bool {

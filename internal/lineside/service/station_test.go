@@ -48,7 +48,7 @@ func commandedConfig(t *testing.T, replace ...string) *configs.Config {
 }
 
 func show(t *testing.T, s *Service, aspect string) {
-	require.NoError(t, s.follow(scenario.Step{Signal: "P", Show: aspect}))
+	require.NoError(t, s.Follow(scenario.Step{Signal: "P", Show: aspect}))
 }
 
 func TestTheStationScenarioRunsLive(t *testing.T) {
@@ -212,7 +212,7 @@ func TestRestrictionsFollowTheirFile(t *testing.T) {
 		r.carries("go", "8")
 
 		w.write(slow + strings.Repeat("  - {id: 255, speed_kmh: 5, length_m: 1, groups: {name: A, start_m: 1}}\n", 10))
-		r.carries("fallback", "8")
+		r.carries("fallback", "1") // one restriction covers them all, at the lowest speed
 		assert.Equal(t, "go", r.Snapshot().Balises[1].Telegram.Name())
 		assert.Contains(t, r.logText(), "does not fit group A")
 		assert.Empty(t, r.RestrictionsProblem())

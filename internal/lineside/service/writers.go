@@ -1,13 +1,11 @@
 package service
 
 import (
-	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/leu/leu"
-	"github.com/leu/leu/internal/lineside/journal"
 )
 
 // A note is an event of the service itself. It goes to the log and the journal.
@@ -96,120 +94,5 @@ func (s *Service) record() {
 			s.recordings.Add(1)
 			s.report(note{Event: "recording", File: path, Reason: strings.Join(r.Notes, "; ")})
 		}
-	}
-}
-
-const (
-	journalRetry = time.Second
-	burningSave  = 10 * time.Minute // spares a memory card
-)
-
-// A scribe writes the journal, and keeps what a failing disk has not taken yet.
-type scribe struct {
-	*Service
-	journal *journal.Journal
-	pending []journal.Entry
-	missed  int64 // dropped entries that the journal has been told of
-	burnt   map[journal.Lamp]time.Duration
-	savedAt time.Time
-	lastT   float64
-}
-
-// keepJournal runs until the queue is closed, and fails if entries are then left unwritten.
-func (s *Service) keepJournal() (err error) {
-	if s.opts.Journal == "" {
-		return nil
-	}
-	w := scribe{Service: s, burnt: map[journal.Lamp]time.Duration{}}
-	defer w.close()
-	for open := true; open; {
-		if err == nil {
-			select {
-			case <-s.journaling.wake:
-			case <-time.After(burningSave):
-			}
-		} else {
-			wait(s.journaling.closing, journalRetry)
-		}
-		var items []told
-		items, open = s.journaling.take()
-		failedBefore := err != nil
-		if err = w.write(items, !open); err != nil {
-			s.journalFailures.Add(1)
-			w.close()
-			if !failedBefore {
-				s.Logf("the journal cannot be written, and will be tried again: %v", err)
-			}
-			if aside := journal.SetAside(s.opts.Journal, err); aside != "" {
-				s.report(note{Event: "journal", File: aside, Reason: "damaged, and set aside"})
-			}
-		}
-	}
-	if err != nil {
-		return fmt.Errorf("%d entries are not in the journal: %w", len(w.pending), err)
-	}
-	return nil
-}
-
-func (w *scribe) write(items []told, last bool) (err error) {
-	for _, item := range items {
-		if data, err := w.marshal(item); err == nil && len(w.pending) < maxQueuedEvents {
-			w.pending = append(w.pending, journal.Entry{Time: item.at, JSON: data})
-		} else {
-			w.journaling.dropped.Add(1)
-		}
-	}
-	if w.journal == nil {
-		if w.journal, err = journal.Open(w.opts.Journal, w.opts.JournalBytes); err != nil {
-			return err
-		}
-	}
-	stored, err := w.journal.Append(w.pending)
-	if w.pending = w.pending[stored:]; err != nil {
-		return err
-	}
-	w.pending = nil
-	if dropped := w.journaling.dropped.Load(); dropped > w.missed {
-		w.report(note{Event: "journal", Reason: fmt.Sprintf("%d entries are missing, because the disk did not take them", dropped-w.missed)})
-		w.missed = dropped
-	}
-	if last || time.Since(w.savedAt) >= burningSave {
-		return w.saveBurning()
-	}
-	return nil
-}
-
-// marshal keeps a note, whose time may be a snapshot's, from seeming earlier than the event before it.
-func (w *scribe) marshal(item told) ([]byte, error) {
-	if item.note == nil {
-		w.lastT = float64(item.event.Time.Microseconds()) / 1e6
-		return item.event.MarshalJSON()
-	}
-	w.lastT = max(w.lastT, item.note.T)
-	item.note.T = w.lastT
-	return json.Marshal(item.note)
-}
-
-func (w *scribe) saveBurning() error {
-	lamps, more := w.Snapshot().Lamps, map[journal.Lamp]float64{}
-	for name, lamp := range lamps {
-		more[name] = (lamp.Burnt - w.burnt[name]).Seconds()
-	}
-	totals, err := w.journal.AddBurning(more)
-	if err != nil {
-		return err
-	}
-	for name, lamp := range lamps {
-		w.burnt[name], totals[name] = lamp.Burnt, totals[name]-lamp.Burnt.Seconds()
-	}
-	w.savedAt = time.Now()
-	w.burntBefore.CompareAndSwap(nil, &totals)
-	return nil
-}
-
-func (w *scribe) close() {
-	if w.journal != nil {
-		_ = w.journal.Close() // every entry was committed, or is still pending
-		w.journal = nil
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -179,4 +180,34 @@ func TestARecordingReplaysToTheSameFault(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestTheJournalFollowsAStepOfTheClock(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const step = 40 * 24 * time.Hour
+		dir := t.TempDir()
+		s, err := New(Options{Config: commandedConfig(t), Journal: dir})
+		require.NoError(t, err)
+		var ahead atomic.Int64
+		s.clock.wall = func() time.Time { return time.Now().Add(time.Duration(ahead.Load())) }
+		ctx, cancel := context.WithCancel(t.Context())
+		began, done := time.Now(), start(func() { assert.NoError(t, s.Run(ctx)) })
+		time.Sleep(3 * time.Second)
+		ahead.Store(int64(step))
+		show(t, s, "go")
+		time.Sleep(time.Second)
+		cancel()
+		<-done
+
+		reader, err := journal.NewReader(dir)
+		require.NoError(t, err)
+		var times []time.Duration
+		for entry, err := range reader.Entries(t.Context(), journal.Filter{Since: began.Add(step - time.Hour)}) {
+			require.NoError(t, err)
+			times = append(times, entry.Time.Sub(began)-step)
+		}
+		assert.Len(t, times, len(journaled(t, dir)))
+		assert.True(t, slices.IsSorted(times) && times[0] == 0 && times[len(times)-1] == 4*time.Second, times)
+		assert.Len(t, journaled(t, dir, "clock"), 1)
+	})
 }

@@ -25,8 +25,9 @@ type Settings struct {
 	Config, Fingerprint string
 
 	Source, SyncLine, IIOTrigger string
-	Rate, SPIMegahertz           float64
-	Contacts                     []Pair
+	Rate, SPIMegahertz           float64 // 0 for the driver's own
+	Contacts, NextSources        []Pair
+	Measured                     bool
 
 	C1, C4               []Pair
 	HealthLine, Watchdog string
@@ -35,6 +36,7 @@ type Settings struct {
 	Journal, Faults       string
 	JournalMB, KeepFaults int
 	Listen, TokenFile     string
+	Control               string
 
 	SCI         sci.Endpoint
 	SCIVersion  *byte // nil for any
@@ -68,7 +70,9 @@ var keys = []key{
 	{"config", "c", "", path, "the signal's configuration `file`"},
 	{"fingerprint", "", "", text, "refuse any configuration but the one with this `fingerprint`"},
 	{"source", "", "", text, "the samples' `source`: see above"},
-	{"rate", "", "4000", text, "a converter's `samples` a second"},
+	{"next_source", "", "", pairs, "a further source, for the channels from one on: `CHANNEL=SOURCE`"},
+	{"measured", "", "", toggle, "a stream comes from a converter, so any samples that come twice are a fault"},
+	{"rate", "", "", text, "a converter's `samples` a second (default 4000, or 1000 for the MCP3208)"},
 	{"spi_mhz", "", "0", text, "the SPI clock in `MHz`; 0 for the driver's own"},
 	{"sync_line", "", "", text, "the GPIO `line` to SYNC/RESET of the ADS131M08"},
 	{"iio_trigger", "", "", text, "the IIO trigger's `name`, if not the device's own"},
@@ -84,6 +88,7 @@ var keys = []key{
 	{"keep_faults", "", "50", text, "the `number` of fault recordings to keep; 0 for none"},
 	{"listen", "", "", text, "serve the page, metrics and status at this `address`, such as 127.0.0.1:9464"},
 	{"token_file", "", "", path, "a `file` with the token that HTTP clients must show"},
+	{"control", "", "", path, "take 'leu reload' at this Unix `socket`"},
 	{"restrictions", "", "", path, "follow this `file` of temporary speed restrictions"},
 	{"sci_listen", "", "", text, "take SCI-LS commands as a gRPC server at this `address`, such as 127.0.0.1:5100"},
 	{"sci_connect", "", "", text, "take SCI-LS commands as a gRPC client of this `address`"},
@@ -133,12 +138,15 @@ func Load(flags *pflag.FlagSet) (Settings, error) {
 	s := Settings{
 		File: r.text("settings"), Config: r.text("config"), Fingerprint: r.text("fingerprint"),
 		Source: r.text("source"), SyncLine: r.text("sync_line"), IIOTrigger: r.text("iio_trigger"),
-		Rate: r.number("rate", 800, 100_000), SPIMegahertz: r.number("spi_mhz", 0, 25), Contacts: r.pairs("contact"),
+		NextSources: r.pairs("next_source"), Measured: r.toggle("measured"), SPIMegahertz: r.number("spi_mhz", 0, 25), Contacts: r.pairs("contact"),
 		C1: r.pairs("c1"), C4: r.pairs("c4"), HealthLine: r.text("health_line"), Watchdog: r.text("watchdog"),
 		Format: r.text("format"), Journal: r.text("journal"), Faults: r.text("faults"),
 		JournalMB: r.whole("journal_mb", 2, 1_000_000), KeepFaults: r.whole("keep_faults", 0, 100_000),
-		Listen: r.text("listen"), TokenFile: r.text("token_file"),
+		Listen: r.text("listen"), TokenFile: r.text("token_file"), Control: r.text("control"),
 		Warnings: strayVariables(),
+	}
+	if r.text("rate") != "" {
+		s.Rate = r.number("rate", 800, 100_000)
 	}
 	if s.Faults == "" && s.Journal != "" {
 		s.Faults = filepath.Join(s.Journal, "faults")
@@ -223,6 +231,14 @@ func (r *reader) number(name string, low, high float64) float64 {
 		r.fail(name, "%q is not a number from %.0f to %.0f", r.text(name), low, high)
 	}
 	return x
+}
+
+func (r *reader) toggle(name string) bool {
+	on, err := strconv.ParseBool(r.text(name))
+	if err != nil {
+		r.fail(name, "%q is neither true nor false", r.text(name))
+	}
+	return on
 }
 
 func (r *reader) whole(name string, low, high int) int {

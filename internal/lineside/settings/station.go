@@ -5,7 +5,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -14,12 +13,8 @@ import (
 
 // station reads the settings of SCI-LS and of the speed restrictions.
 func (r *reader) station(s *Settings) {
-	insecure, err := strconv.ParseBool(r.text("sci_insecure"))
-	if err != nil {
-		r.fail("sci_insecure", "%q is neither true nor false", r.text("sci_insecure"))
-	}
 	s.SCI = sci.Endpoint{
-		Listen: r.text("sci_listen"), Connect: r.text("sci_connect"), Insecure: insecure,
+		Listen: r.text("sci_listen"), Connect: r.text("sci_connect"), Insecure: r.toggle("sci_insecure"),
 		Certificate: r.text("sci_cert"), Key: r.text("sci_key"), Authority: r.text("sci_ca"),
 		KeepAlive: time.Duration(r.number("sci_keepalive_s", sci.MinKeepAlive.Seconds(), 60) * float64(time.Second)),
 		RastaID:   r.whole("sci_rasta_id", 0, math.MaxInt32),
@@ -27,6 +22,7 @@ func (r *reader) station(s *Settings) {
 	if !strings.EqualFold(r.text("sci_version"), "any") {
 		s.SCIVersion = new(byte(r.whole("sci_version", 0, math.MaxUint8)))
 	}
+	var err error
 	if s.SCIChecksum, err = hex.DecodeString(strings.Join(strings.Fields(r.text("sci_checksum")), "")); err != nil || len(s.SCIChecksum) > math.MaxUint8 {
 		r.fail("sci_checksum", "%q is not up to %d bytes in hex", r.text("sci_checksum"), math.MaxUint8)
 	}

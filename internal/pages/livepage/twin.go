@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/leu/leu"
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/comtrade"
 	"github.com/leu/leu/configs"
@@ -118,7 +117,7 @@ func NewDemo(config *configs.Config, version string) (*Page, error) {
 		return nil, err
 	}
 	p := &Page{History: &History{}, twin: twin, train: drive.NewLive(config)}
-	opts := service.Options{Config: config, Version: version, Observe: p.History.Observe, Renew: twin.instruct}
+	opts := service.Options{Config: config, Version: version, Observe: p.History.Observe, Standing: *twin.standing.Load()}
 	if len(config.Inputs()) > 0 {
 		opts.Source = service.Source{Name: "the emulator", Unhurried: true, Open: func() (adc.Source, error) { return service.RealTime(twin), nil }}
 	}
@@ -162,7 +161,7 @@ func (p *Page) serveOrder(w http.ResponseWriter, r *http.Request) {
 		err = p.twin.obey(o)
 	}
 	if err == nil {
-		err = p.Service.Apply(p.twin.instruct)
+		err = p.twin.instruct(p.Service)
 	}
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
@@ -223,12 +222,11 @@ func (t *twin) operate(o order) error {
 }
 
 // instruct tells an encoder what the interlocking commands. A command that it has already changes nothing.
-func (t *twin) instruct(encoder *leu.Encoder) (all []leu.Event) {
+func (t *twin) instruct(s *service.Service) (err error) {
 	for _, command := range *t.standing.Load() {
-		events, _ := command.Tell(encoder) // the emulator has accepted its names
-		all = append(all, events...)
+		err = errors.Join(err, s.Follow(command))
 	}
-	return all
+	return err
 }
 
 // changeFault lets a fault take the place of its like, so that their number is bounded.
