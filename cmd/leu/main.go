@@ -48,7 +48,7 @@ func newRootCommand() *cobra.Command {
 		Long: `leu measures a railway signal's lamp circuits, recognises the aspect, and sends
 the matching Eurobalise telegram, or a stop telegram when in doubt.
 
-It is not certified, has one processing channel, and has not run on hardware.
+It is not certified, has no independent second channel, and has not run on hardware.
 
 Exit status: 0 done, 1 the thing examined is wrong, 2 unusable input or usage.`,
 		Version:       buildVersion(),
