@@ -89,7 +89,7 @@ func (s *signal) tellKnown(e *Encoder) {
 		return
 	}
 	known, why := s.aspect, s.reason
-	if shown := len(s.chambers) == 0 || s.logic.Known() == known && s.order.accounts(known, e.now); known != logic.None && !(s.proved && shown) {
+	if shown := len(s.chambers) == 0 || s.logic.Known() == known && s.order.accounts(known, e.now); known != logic.None && (!s.proved || !shown) {
 		if known = unsure; s.proved {
 			why = saying("the aspect is changing")
 		}

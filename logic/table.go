@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"slices"
 	"time"
+
+	"github.com/leu/leu/sinterface"
 )
 
 // MaxChambers is the most chambers that one signal may have.
@@ -80,16 +82,17 @@ func (t *Table) Index(name string) int {
 }
 
 // LongestPhase returns for how long a flashing lamp can rest once the changeover is over. Flashers run
-// independently, so a lamp that goes from one rate to another can join a whole phase of each.
+// independently, so a lamp that goes from one rate to another can join a whole phase of each, also over a gap that passes for a disturbance.
 func (t *Table) LongestPhase() (longest time.Duration) {
 	for _, f := range t.Flashes {
 		longest = max(longest, f.longestPhase())
 	}
+	gap := t.Timing.Disturbance + 2*sinterface.Step
 	for chamber := range t.Chambers {
 		rates := t.ratesOf(chamber)
 		for i, a := range rates {
 			for _, b := range rates[:i] {
-				longest = max(longest, t.Flashes[a].longestPhase()+t.Flashes[b].longestPhase()-t.Timing.Changeover)
+				longest = max(longest, t.Flashes[a].longestPhase()+t.Flashes[b].longestPhase()+gap-t.Timing.Changeover)
 			}
 		}
 	}

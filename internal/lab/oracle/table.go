@@ -58,7 +58,7 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 	for _, f := range s.Flashes {
 		o.longestPhase = max(o.longestPhase, seconds(max(f.MaxFill, 1-f.MinFill)/f.MinHertz))
 	}
-	// A lamp that goes from one flasher to another may join a phase of each, which the changeover partly covers.
+	// A lamp that goes from one flasher to another may join a phase of each over a disturbance, which the changeover partly covers.
 	phase := func(cell int) time.Duration {
 		f := s.Flashes[cell-flashing]
 		return seconds(max(f.MaxFill, 1-f.MinFill) / f.MinHertz)
@@ -67,7 +67,7 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 		for _, b := range o.rows {
 			for i, cell := range a.cells {
 				if cell >= flashing && b.cells[i] > cell {
-					o.longestPhase = max(o.longestPhase, phase(cell)+phase(b.cells[i])-s.Timing.Changeover)
+					o.longestPhase = max(o.longestPhase, phase(cell)+phase(b.cells[i])+s.Timing.Disturbance+20*ms-s.Timing.Changeover)
 				}
 			}
 		}
