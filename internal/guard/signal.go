@@ -133,7 +133,7 @@ func (s *Signal) follow(st *State, seen int16) {
 	case st.picture == mixture:
 		st.away = st.stood
 	case int(st.away) > 2*(s.smear-1): // the lamps have not come to rest
-		st.view = view{picture: mixture, age: int16(st.away), glimpses: st.glimpses | only(seen)}
+		st.view = view{picture: mixture, age: int16(st.away), seen: seen, stood: st.stood, away: st.stood, glimpses: st.glimpses}
 	}
 }
 
