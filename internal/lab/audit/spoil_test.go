@@ -26,9 +26,11 @@ type mistake struct {
 	edits      []string
 }
 
+const noWait = "now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.steadyProof"
+
 var encoderMistakes = []mistake{
-	{"a steady lamp is believed at once", "logic/evidence.go", []string{"if row.aspect != aspect {\n\t\t\treturn None", "if row.aspect != aspect {\n\t\t\tcontinue"}},
-	{"a flashing aspect needs no period", "logic/evidence.go", []string{"shown = shown || c.hasFlashed(row, row.flashing, c.lastRelay())", "shown = true"}},
+	{"a steady lamp is believed at once", "logic/evidence.go", []string{"if row.aspect != aspect {\n\t\t\treturn None", "if row.aspect != aspect {\n\t\t\tcontinue", noWait, "false"}},
+	{"a flashing aspect needs no period", "logic/evidence.go", []string{"shown = shown || c.hasFlashed(row, row.flashing, c.lastRelay())", "shown = true", noWait, "false"}},
 	{"a restriction is 400 ms late", "logic/signal.go", []string{"\taspect = s.change.meet(", "\tif s.now-s.change.start < 690*time.Millisecond {\n\t\treturn\n\t}\n\taspect = s.change.meet("}},
 	{"the verdict sticks", "logic/signal.go", []string{"\tnoAspect := ", "\tif s.verdict.Aspect > 0 {\n\t\treturn\n\t}\n\tnoAspect := "}},
 	{"S2 is sent for S5", "logic/signal.go", []string{"Verdict{c.proved, s.reason(Proved)}", "Verdict{map[bool]int{false: c.proved, true: 1}[c.proved == 4], s.reason(Proved)}"}},

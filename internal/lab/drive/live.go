@@ -87,7 +87,7 @@ func (l *line) plannedWay(signal string) func(func(string) state) *course {
 	approach := &site.Route{To: first.Ref()}
 	if i := slices.IndexFunc(l.site.Plan.Routes, func(r site.Route) bool { return r.To.Name == first.Name }); i >= 0 {
 		approach.Legs = l.site.Plan.Routes[i].Legs
-	} else if back, _ := l.network.Onward(first.Reversed(), liveRunUp*site.Metre); len(back) > 0 {
+	} else if back, _ := l.network.Onward(first.Reversed(), 2*liveRunUp*site.Metre); len(back) > 0 {
 		approach.Legs = back[0].Reversed()
 	}
 	return func(seen func(string) state) *course {
@@ -107,7 +107,11 @@ func (l *line) plannedWay(signal string) func(func(string) state) *course {
 			stages, at = append(stages, stage{Route: r, meaning: caution}), r.To.Name
 		}
 		c := l.lay(stages, state{}, true)
-		c.start = max(c.start, c.given.End-liveRunUp)
+		start := c.given.End - liveRunUp
+		if c.posts[0].role == site.DistantSignal {
+			start = min(start, c.posts[0].at-signalsGroupGap)
+		}
+		c.start = max(c.start, start)
 		return c
 	}
 }

@@ -108,7 +108,7 @@ func (p *plot) panel(t drive.Trace, track drive.Track, base float64) {
 			anchor, aside = "end", -8
 		}
 		p.draw(`<circle class="note" cx="%.1f" cy="%.1f" r="4"/>`, x, y(n.Speed))
-		p.draw(`<text class="note %s" x="%.1f" y="%.1f">%s</text>`, anchor, x+aside, min(y(n.Speed)+16, base-20)+13*float64(i), n.Text)
+		p.draw(`<text class="note %s" x="%.1f" y="%.1f">%s</text>`, anchor, x+aside, max(y(n.Speed)-22, base-panelHeight+12)+13*float64(i), n.Text)
 	}
 }
 
@@ -152,6 +152,11 @@ func roundStep(x float64) float64 {
 
 // rows keeps labels, which come from left to right, apart.
 type rows [2]float64
+
+// fits reports whether a row has room for a label.
+func (r *rows) fits(x float64, label string) bool {
+	return x-0.42*textWidth(label) >= min(r[0], r[1]) || r[1] == 0
+}
 
 // place returns where the middle of a label goes so that it stays on the canvas, and its row.
 func (r *rows) place(x float64, label string) (middle, row float64) {
@@ -202,8 +207,10 @@ func (p *plot) strip(t drive.Track, rail float64, signals func(string) *site.Sig
 		} else if g.Telegram != "" {
 			label += ": " + g.Telegram
 		}
-		middle, row := below.place(p.x(g.At), label)
-		p.draw(`<path class="%s" d="M%.1f %gl5 8h-10z"/><text class="middle" x="%.1f" y="%g">%s</text>`, class, p.x(g.At), rail+1, middle, rail+20+11*row, label)
+		if p.draw(`<path class="%s" d="M%.1f %gl5 8h-10z"><title>%s</title></path>`, class, p.x(g.At), rail+1, label); below.fits(p.x(g.At), label) {
+			middle, row := below.place(p.x(g.At), label)
+			p.draw(`<text class="middle" x="%.1f" y="%g">%s</text>`, middle, rail+20+11*row, label)
+		}
 	}
 }
 
