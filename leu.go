@@ -92,6 +92,9 @@ func NewEncoder(config *configs.Config, rate float64, opts Options) (*Encoder, e
 	if opts.Measured {
 		physical.SetMeasured()
 	}
+	if opts.Observe == nil {
+		physical.SkipDark()
+	}
 	e := &Encoder{
 		config:      config,
 		physical:    physical,

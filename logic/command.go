@@ -12,6 +12,7 @@ func (s *Signal) ProofTime() time.Duration { return s.change.patience / 2 }
 // to an aspect marked OnCommand, which the lamps can show while it is expected.
 func (s *Signal) Expect(aspect int) {
 	c := &s.change
+	s.atRest = false
 	if c.command = aspect; aspect != None && c.Aspects[aspect].OnCommand && c.proved == None && c.settled {
 		c.settled, c.possible = false, c.possible[:0]
 	}

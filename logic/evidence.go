@@ -80,6 +80,29 @@ func (c *change) deviating() bool {
 	return slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.deviating })
 }
 
+// rests reports whether one steady row is left, and no lamp moves or has lately flashed.
+func (c *change) rests() bool {
+	if len(c.possible) != 1 || c.possible[0].flashing != 0 {
+		return false
+	}
+	for i := range c.chambers {
+		if chamber := &c.chambers[i]; chamber.deviating || chamber.state != chamber.resting() {
+			return false
+		}
+	}
+	return true
+}
+
+// unmovedBy reports whether each lamp reads as its level.
+func (c *change) unmovedBy(readings []sinterface.Reading) bool {
+	for i := range c.chambers {
+		if readings[i].Level != c.chambers[i].level {
+			return false
+		}
+	}
+	return true
+}
+
 // lastMove returns when a lamp last moved, leaving some out.
 func (c *change) lastMove(except lamps) time.Duration {
 	last := never

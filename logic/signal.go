@@ -20,6 +20,7 @@ type Signal struct {
 	faultTill time.Duration // when they were last at fault
 	owed      time.Duration // of the recovery time of the signal that this one replaces
 	unlisted  Reason        // a step outside the automaton, at this step
+	atRest    bool          // a steady aspect is believed, and time alone changes nothing
 }
 
 // A Verdict names the aspect whose telegram the lamps justify.
@@ -61,8 +62,12 @@ func (s *Signal) Step(now time.Duration, levels []sinterface.Level) (news bool) 
 
 // Read is [Signal.Step] with all that the physical layer can tell.
 func (s *Signal) Read(now time.Duration, readings []sinterface.Reading) (news bool) {
-	var levels [MaxChambers]sinterface.Level
 	c := &s.change
+	if s.atRest && c.unmovedBy(readings) {
+		s.now, s.waiting = now, now
+		return false
+	}
+	var levels [MaxChambers]sinterface.Level
 	c.fed, c.suspect = 0, false
 	confirm := c.confirm
 	for i := range c.chambers {
@@ -120,7 +125,9 @@ func (s *Signal) step(now time.Duration, levels []sinterface.Level, confirm time
 	s.witness.watch(c, &s.automaton, now, proved != None)
 	s.consultAutomaton(proved)
 	s.decide(now, faulty)
-	return news || s.verdict.Aspect != aspect || s.verdict.Reason.Cause != cause || s.unlisted.Cause != StartUp
+	news = news || s.verdict.Aspect != aspect || s.verdict.Reason.Cause != cause || s.unlisted.Cause != StartUp
+	s.atRest = !news && s.believes(c.proved) && c.rests()
+	return news
 }
 
 // start dates the first levels back by the period over which they were measured.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
 
 	"github.com/leu/leu/sinterface"
 )
@@ -162,9 +163,18 @@ func TestAChangeThatIsNeverProved(t *testing.T) {
 }
 
 func TestADipWhenTheFlasherWouldBeDueDoesNotPutOffASteadyAspect(t *testing.T) {
-	b := newBench(t, table(), Memory{})
+	oneRate := table()
+	oneRate.Aspects[2].Patterns = []Pattern{cells("-FS-")}
+	b := newBench(t, oneRate, Memory{})
 	b.show("-F--", 4)
 	assert.Equal(t, "clear", b.show("-S--", 0.49)+b.show("-?--", 0.05)+b.show("-S--", 0.53))
+}
+
+func TestALampThatJoinsThePhasesOfTwoFlashersIsNotSteady(t *testing.T) {
+	b := newBench(t, table(), Memory{})
+	b.show("-F--", 4)
+	joined := b.show("-S--", 0.75) + b.show("----", 0.05) + b.show("-S--", 0.35)
+	assert.NotContains(t, joined+b.show("----", 0.24), "clear")
 }
 
 func TestASecondChangeThroughTheSameMixtureIsOrdinary(t *testing.T) {
@@ -244,4 +254,30 @@ func TestNewRefuses(t *testing.T) {
 		_, err := New(table, Memory{})
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+func TestASignalAtRestMissesNothing(t *testing.T) {
+	rested := 0
+	rapid.Check(t, func(t *rapid.T) {
+		quick, _ := New(table(), Memory{})
+		thorough, _ := New(table(), Memory{})
+		now, readings := time.Duration(0), make([]sinterface.Reading, 4)
+		for range 12 {
+			picture := rapid.SampledFrom([]string{"S---", "-S--", "--S-", "-SS-", "----", "S--S", "-?--"}).Draw(t, "picture")
+			for i, letter := range picture {
+				readings[i].Level = map[rune]sinterface.Level{'S': sinterface.Lit, '-': sinterface.Dark}[letter]
+				readings[i].Fed = letter != '-'
+			}
+			for range rapid.SampledFrom([]int{3, 12, 50, 200, 700}).Draw(t, "steps") {
+				if now += sinterface.Step; quick.atRest {
+					rested++
+				}
+				thorough.atRest = false
+				if quick.Read(now, readings) != thorough.Read(now, readings) || quick.Verdict().Aspect != thorough.Verdict().Aspect {
+					t.Fatalf("they differ at %v", now)
+				}
+			}
+		}
+	})
+	assert.Greater(t, rested, 1000)
 }

@@ -42,6 +42,6 @@ func (s *sensor) continueFrom(old *sensor, history, oldHistory [][]float64) {
 	*s = *old
 	s.Circuit, s.watched, s.channels, s.contacts = own.Circuit, own.watched, own.channels, own.contacts
 	if s.Lamp = old.Lamp; s.liveness != nil { // its lit states are known by their addresses
-		s.liveness.repeats.channels = own.liveness.repeats.channels
+		s.liveness.repeats.channels, s.dark.channels = own.liveness.repeats.channels, own.dark.channels
 	}
 }

@@ -39,12 +39,15 @@ type Interface struct {
 	history [][]float64 // the latest samples of each channel
 	held    int         // how many there are
 	oldest  int64       // the number of the first of them
-	keep    int         // how many a step may look back
+	keep    int         // how many a step may look back: for the marks, which is more than a period
 
 	step     int64   // the next one
 	measured int64   // the number of the newest sample of the last step
 	mains    float64 // the frequency last seen on a lit lamp: the best guess for one just switched on
 	noisy    bool    // the samples are known to be measured, and not computed
+
+	skipsDark bool
+	due       int64 // the number of the sample from which the circuits must be searched for repeats
 }
 
 // New returns an interface for blocks of so many channels, at rate samples a second.
@@ -59,7 +62,7 @@ func New(rate float64, channels int, circuits []Circuit) (*Interface, error) {
 		rate:     rate,
 		readings: make([]Reading, len(circuits)),
 		history:  make([][]float64, channels),
-		keep:     int(rate/lowestFrequency+rate/stepsPerSecond) + 4 + markSamples,
+		keep:     int((searchSteps+1)*rate/stepsPerSecond) + 4 + markSamples,
 		step:     firstStep,
 		mains:    nominalFrequency,
 	}
@@ -135,6 +138,8 @@ func (s *Interface) view() view {
 		newest:  s.measured,
 		rate:    s.rate,
 		mains:   newPeriod(s.rate / s.mains),
+
+		skipsDark: s.skipsDark,
 	}
 }
 
@@ -145,6 +150,11 @@ func (s *Interface) Latest(circuit int) Reading {
 		return Reading{Measurement: unmeasured}
 	}
 	r, v := s.readings[circuit], s.view()
+	if r.skipped {
+		spare := s.sensors[circuit]
+		spare.period = v.mains
+		spare.amounts(&r.Measurement, &v)
+	}
 	r.Phase = s.sensors[circuit].phase(&r.Measurement, &v)
 	return r
 }
@@ -165,6 +175,8 @@ type view struct {
 	now     time.Duration
 	rate    float64
 	mains   period
+
+	skipsDark bool
 }
 
 // last returns a channel's n newest samples.

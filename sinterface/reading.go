@@ -29,6 +29,7 @@ type Reading struct {
 	Lossy   bool // and so many were lost before that this is no passing disturbance
 	Suspect bool // the samples have come before, though not yet for long enough to be defective
 
+	skipped bool // it was dark beyond doubt, and so not measured
 	defect  defect
 	second  float64 // the current in the second measuring resistor
 	circuit *Circuit

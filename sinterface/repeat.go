@@ -16,7 +16,7 @@ const (
 	reach       = int(LongestRepeat / Step) // in marks, of which each step takes one
 	marks       = 1024                      // that are kept: more than that
 	markSamples = 8                         // that one is made of
-	searchSteps = 4                         // in which every lag is tried
+	searchSteps = 4                         // from one search of every lag to the next
 
 	// So many marks in a row must come again. Even on a quiet converter, chance does not make the longer run.
 	suspectRun  = 3
@@ -34,9 +34,10 @@ type repeatFinder struct {
 	channels [2]int // the same one twice, if the circuit has no other
 	stride   int
 
-	count int // of marks taken
-	marks [marks]keptMark
-	slots [1 << slotBits]slotHead
+	count  int // of marks taken
+	marks  [marks]keptMark
+	latest [1 << slotBits]uint16 // the number of each slot's latest mark
+	sieves [1 << slotBits]uint32 // three bits for each of its marks, so that most searches end without looking at any
 
 	back, offset int // the lag being followed
 	run          int // how many marks have come again at it
@@ -44,45 +45,56 @@ type repeatFinder struct {
 
 // The tables are small, since they share the processor's cache with the samples. So a mark's number is kept
 // in 16 bits, and one that is 11 minutes old may seem new. That costs a comparison, which then fails.
-type (
-	keptMark struct {
-		mark    uint32
-		earlier uint16 // the number of the mark before it in its slot
-	}
-	slotHead struct {
-		latest uint16
-		sieve  uint16 // two bits for each of its marks, so that most searches end without looking at any
-	}
-)
+type keptMark struct {
+	mark    uint32
+	earlier uint16 // the number of the mark before it in its slot
+}
 
 // follow takes the marks that are due.
 func (f *repeatFinder) follow(v *view) {
 	if f.count == 0 {
 		f.count = int(v.newest)/f.stride - 1
 	}
-	for int64(f.count+1)*int64(f.stride) <= v.newest {
+	a, b := v.history[f.channels[0]], v.history[f.channels[1]]
+	shift := 0
+	if f.channels[0] == f.channels[1] {
+		shift = markSamples / 2
+	}
+	for end := v.end - int(v.newest-int64(f.count+1)*int64(f.stride)); end <= v.end; end += f.stride {
 		f.count++
-		end := v.end - int(v.newest-int64(f.count)*int64(f.stride))
-		a, b := v.history[f.channels[0]][:end], v.history[f.channels[1]][:end]
-		if f.channels[0] == f.channels[1] {
-			b = b[:end-markSamples/2]
+		if f.run > 0 || uint(f.count)%searchSteps == 0 {
+			f.compare(a[:end], b[:end-shift])
 		}
-		f.step(a, b)
+		f.keep((*[4]float64)(a[end-4:end]), (*[4]float64)(b[end-shift-4:end-shift]))
 	}
 }
 
-func (f *repeatFinder) step(a, b []float64) {
+// compare follows the present lag, or else looks for one.
+func (f *repeatFinder) compare(a, b []float64) {
 	if f.run > 0 && f.kept(f.back).mark == mark(a, b, f.offset) {
 		f.run++
-	} else if f.run = 0; len(b) >= 2*f.stride+markSamples {
+	} else if f.run = 0; uint(f.count)%searchSteps == 0 && len(b) >= 2*f.stride+markSamples {
 		f.search(a, b)
 	}
-	m := mark(a, b, 0)
-	head, bits := f.slot(m)
-	if !f.reaches(head.latest) {
-		head.sieve = 0
+}
+
+// due returns the number of the sample before which [repeatFinder.follow] has no news.
+func (f *repeatFinder) due() int64 {
+	if f.run > 0 {
+		return 0
 	}
-	*f.kept(0), *head = keptMark{m, head.latest}, slotHead{uint16(f.count), head.sieve | bits}
+	return int64(f.count/searchSteps+1) * searchSteps * int64(f.stride)
+}
+
+// keep takes the mark of the newest samples.
+func (f *repeatFinder) keep(x, y *[4]float64) {
+	m := digest(0).roll(x[0], y[0]).roll(x[1], y[1]).roll(x[2], y[2]).roll(x[3], y[3]).mark()
+	at, bits := slot(m)
+	withOthers := f.sieves[at] | bits // worked out either way, since a branch would go wrong half of the time
+	if f.reaches(f.latest[at]) {
+		bits = withOthers
+	}
+	*f.kept(0), f.latest[at], f.sieves[at] = keptMark{m, f.latest[at]}, uint16(f.count), bits
 }
 
 // kept returns the mark that was taken so many steps back.
@@ -91,24 +103,32 @@ func (f *repeatFinder) kept(back int) *keptMark { return &f.marks[uint(f.count-b
 // reaches reports whether the mark of a number is within reach.
 func (f *repeatFinder) reaches(number uint16) bool { return uint16(f.count)-number-1 < uint16(reach) }
 
-// search tries this step's share of the offsets. They are neighbours, so that each digest rolls on from the last.
+// search tries every offset. They are neighbours, so that each digest rolls on from the last.
 func (f *repeatFinder) search(a, b []float64) {
-	share := uint(f.count) % searchSteps
-	nearest, furthest := int(uint(f.stride)*share/searchSteps), int(uint(f.stride)*(share+1)/searchSteps)-1
-	x, y := a[len(a)-furthest-4:len(a)-nearest], b[len(b)-furthest-4:len(b)-nearest]
+	x, y := a[len(a)-f.stride-3:], b[len(b)-f.stride-3:]
 	d := digest(0).roll(x[0], y[0]).roll(x[1], y[1]).roll(x[2], y[2])
-	for k := 3; k < len(x) && k < len(y); k++ {
-		d = d.roll(x[k], y[k])
-		if head, sieve := f.slot(d.mark()); head.sieve&sieve == sieve && f.match(a, b, furthest+3-k, d.mark()) {
+	for k := 3; ; k++ {
+		if k, d = f.sift(x, y, k, d); k >= len(x) || f.match(a, b, len(x)-1-k, d.mark()) {
 			return
 		}
 	}
 }
 
+// sift rolls on from sample k to the first whose digest passes the sieve. It calls nothing, and so stays in registers.
+func (f *repeatFinder) sift(x, y []float64, k int, d digest) (int, digest) {
+	for y = y[:len(x)]; uint(k) < uint(len(x)); k++ {
+		d = d.roll(x[k], y[k])
+		if at, bits := slot(d.mark()); bits&^f.sieves[at] == 0 {
+			break
+		}
+	}
+	return k, d
+}
+
 // match wants two marks in a row, since one comes by chance.
 func (f *repeatFinder) match(a, b []float64, offset int, m uint32) bool {
-	head, _ := f.slot(m)
-	for n, tried := head.latest, 0; f.reaches(n) && tried < longestChain; n, tried = f.marks[n%marks].earlier, tried+1 {
+	at, _ := slot(m)
+	for n, tried := f.latest[at], 0; f.reaches(n) && tried < longestChain; n, tried = f.marks[n%marks].earlier, tried+1 {
 		if back := int(uint16(f.count) - n); f.kept(back).mark == m && f.kept(back+1).mark == mark(a, b, offset+f.stride) {
 			f.back, f.offset, f.run = back, offset, 2
 			return true
@@ -136,15 +156,13 @@ func (d digest) roll(x, y float64) digest {
 func (d digest) mark() uint32 { return uint32(d*scatter>>32) | 1 }
 
 // slot returns where a mark is kept, and its bits in the sieve.
-func (f *repeatFinder) slot(mark uint32) (*slotHead, uint16) {
-	return &f.slots[mark>>(32-slotBits)], sieveBits[uint8(mark>>12)]
-}
+func slot(mark uint32) (at, bits uint32) { return mark >> (32 - slotBits), sieveBits[uint8(mark>>12)] }
 
-var sieveBits = func() (pairs [256]uint16) {
-	for i := range pairs {
-		pairs[i] = 1<<(i/16) | 1<<(i%16)
+var sieveBits = func() (triples [256]uint32) {
+	for i := range triples {
+		triples[i] = 1<<(i%11) | 1<<(11+i%10) | 1<<(21+i/11%11)
 	}
-	return pairs
+	return triples
 }()
 
 // A noiseFinder tells whether a channel that carries no wave jitters, as only a measured one does.
@@ -228,10 +246,18 @@ func (s *Interface) SetMeasured() { s.noisy = true }
 
 // watchLiveness comes after the readings are made. Contacts stand still by nature, so they share the fate of the lamps.
 func (s *Interface) watchLiveness(v *view) {
+	if v.newest < s.due && !v.looksForNoise() {
+		return
+	}
 	judged, suspect, repeated := 0, 0, 0
+	s.due = math.MaxInt64
 	for i := range s.sensors {
 		l, r := s.sensors[i].liveness, &s.readings[i]
-		if l == nil || !l.watch(r, v, s.noisy) {
+		if l == nil {
+			continue
+		}
+		told := l.watch(r, v, s.noisy)
+		if s.due = min(s.due, l.repeats.due()); !told {
 			continue
 		}
 		judged, s.noisy = judged+1, s.noisy || l.noisy

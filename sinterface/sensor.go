@@ -27,6 +27,7 @@ type sensor struct {
 	channels, contacts []int // the lamp's, and the contact's
 	bridges            struct{ lamp, contact bridge }
 	blanker            blanker
+	dark               darkBound
 	liveness           *liveness // nil without a lamp
 }
 
@@ -42,6 +43,7 @@ func newSensor(c Circuit, rate float64, channels int) (sensor, error) {
 		s.watched = c.Current
 	}
 	s.liveness = &liveness{repeats: repeatFinder{channels: [2]int{s.channels[0], s.channels[len(s.channels)-1]}, stride: int(rate / stepsPerSecond)}}
+	s.dark = newDarkBound(&s)
 	for _, q := range []Quantity{Power, Current, Voltage} {
 		if l, ok := c.Lamp.Dark.Limit(q); ok {
 			s.idle = l
@@ -91,6 +93,12 @@ func (s *sensor) validate(channels int) error {
 func (s *sensor) read(r *Reading, v *view) {
 	if s.Lamp != nil && s.Lamp.TestPulses.Longest > 0 {
 		s.blanker.blank(s, v, r.Level == Dark && s.dimSince == notFed || r.circuit == nil)
+	}
+	if r.Level != Dark || s.dimSince != notFed || !v.skipsDark || !s.dark.possible {
+		s.dark.forget()
+	} else if s.dark.holds(v) {
+		r.Measurement, r.Suspect, r.skipped = skipped, false, true
+		return
 	}
 	*r = Reading{Measurement: unmeasured, circuit: &s.Circuit}
 	if s.Lamp != nil {

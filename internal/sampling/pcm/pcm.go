@@ -27,6 +27,8 @@ type Scaler interface {
 	Prescale([]*Scaling)
 }
 
+var le = binary.LittleEndian
+
 // lanes is how many codes one load takes.
 const lanes = 4
 
@@ -41,8 +43,12 @@ type Decoder struct {
 type group struct {
 	first, count int
 	lines        [lanes]Line // from code to scaled value
-	low, high    uint64      // in each lane: what overflows 15 bits if half a code is outside the limits; see within
+	limits
+	closed bool // some lane lets no code pass
 }
+
+// limits has in each lane half of a limit, negated.
+type limits struct{ low, high uint64 }
 
 // NewDecoder returns one for channels whose codes have these values.
 func NewDecoder(lines []Line) *Decoder {
@@ -74,11 +80,10 @@ func (d *Decoder) Prescale(scalings []*Scaling) {
 // limit keeps a lane's codes well between two, and off the lowest, which may mark a missing value.
 func (g *group) limit(lane int, a, b float64) {
 	low, high := max(min(a, b)+3, math.MinInt16+3), min(max(a, b)-3, math.MaxInt16)
-	if !(low < high) {
-		low, high = 4, 0 // no code passes
+	if g.closed = g.closed || !(low+8 < high); !g.closed {
+		g.low |= uint64(uint16(-int(math.Floor(low/2))-1)) << (16 * lane)
+		g.high |= uint64(uint16(-int(math.Floor(high/2))-1)) << (16 * lane)
 	}
-	g.low |= (1<<15 - uint64(low+1<<15)/2) << (16 * lane)
-	g.high |= (1<<15 - 1 - uint64(high+1<<15)/2) << (16 * lane)
 }
 
 // Decode fills the block from frames of size bytes. With gaps set, the lowest code is a missing value.
@@ -104,7 +109,7 @@ func (d *Decoder) Decode(block [][]float64, frames []byte, size int, gaps bool) 
 func decodeOne(samples []float64, codes []byte, size int, l Line, gaps bool) (whole bool) {
 	whole = true
 	for k := range samples {
-		code := int16(binary.LittleEndian.Uint16(codes[k*size:]))
+		code := int16(le.Uint16(codes[k*size:]))
 		// This rounds twice on every processor, so that a sample at a limit stays at it.
 		if samples[k] = float64(l.Gain*float64(code)) + l.Offset; gaps && code == math.MinInt16 {
 			samples[k], whole = math.NaN(), false
@@ -115,49 +120,49 @@ func decodeOne(samples []float64, codes []byte, size int, l Line, gaps bool) (wh
 
 const topBits = 0x8000_8000_8000_8000 // of each lane
 
-// within sets the top bit of each lane whose code is within its limits. Half a code, counted from the lowest, has
-// 15 bits, so adding to it sets the top bit if it is above a bound, and spills into no other lane.
-func (g *group) within(word uint64) uint64 {
-	halves := (word ^ topBits) >> 1 &^ topBits
-	return (halves + g.low) &^ (halves + g.high)
-}
+// within sets the top bit of each lane whose code is within its limits. Half a code has 15 bits, and less each limit it has
+// two signs only if it lies between them. What the shift brings into the top bit cancels, and a carry moves a limit by two codes.
+func (l limits) within(word uint64) uint64 { return (word>>1 + l.low) ^ (word>>1 + l.high) }
 
 // decode reports whether every code was within the limits.
 func (g *group) decode(channels [][]float64, codes []byte, size int) bool {
 	const twoLanes = topBits >> 32
-	switch g.count {
-	case lanes:
+	switch {
+	case g.closed:
+	case g.count == lanes:
 		return g.decodeFour(channels, codes, size)&topBits == topBits
-	case 2:
+	case g.count == 2:
 		return g.decodeTwo(channels, codes, size)&twoLanes == twoLanes
 	}
 	return false
 }
 
+// The loops copy what they need first, so that it stays in registers: a load behind a store is slow.
+
 func (g *group) decodeFour(channels [][]float64, codes []byte, size int) (within uint64) {
-	a, l := channels[0], &g.lines
+	a, la, lb, lc, ld, limits := channels[0], g.lines[0], g.lines[1], g.lines[2], g.lines[3], g.limits
 	b, c, d := channels[1][:len(a)], channels[2][:len(a)], channels[3][:len(a)]
 	within = topBits
-	for k, at := 0, 0; k < len(a); k, at = k+1, at+size {
-		word := binary.LittleEndian.Uint64(codes[at : at+8 : at+8])
-		within &= g.within(word)
-		a[k] = float64(int16(word))*l[0].Gain + l[0].Offset
-		b[k] = float64(int32(word)>>16)*l[1].Gain + l[1].Offset
-		c[k] = float64(int16(word>>32))*l[2].Gain + l[2].Offset
-		d[k] = float64(int64(word)>>48)*l[3].Gain + l[3].Offset
+	for k := range a {
+		word := le.Uint64(codes[k*size : k*size+8 : k*size+8])
+		a[k] = float64(int16(word))*la.Gain + la.Offset
+		b[k] = float64(int32(word)>>16)*lb.Gain + lb.Offset
+		c[k] = float64(int16(word>>32))*lc.Gain + lc.Offset
+		d[k] = float64(int64(word)>>48)*ld.Gain + ld.Offset
+		within &= limits.within(word)
 	}
 	return within
 }
 
 func (g *group) decodeTwo(channels [][]float64, codes []byte, size int) (within uint64) {
-	a, l := channels[0], &g.lines
+	a, la, lb, limits := channels[0], g.lines[0], g.lines[1], g.limits
 	b := channels[1][:len(a)]
 	within = topBits
-	for k, at := 0, 0; k < len(a); k, at = k+1, at+size {
-		word := binary.LittleEndian.Uint32(codes[at : at+4 : at+4])
-		within &= g.within(uint64(word))
-		a[k] = float64(int16(word))*l[0].Gain + l[0].Offset
-		b[k] = float64(int32(word)>>16)*l[1].Gain + l[1].Offset
+	for k := range a {
+		word := le.Uint32(codes[k*size : k*size+4 : k*size+4])
+		a[k] = float64(int16(word))*la.Gain + la.Offset
+		b[k] = float64(int32(word)>>16)*lb.Gain + lb.Offset
+		within &= limits.within(uint64(word))
 	}
 	return within
 }

@@ -116,34 +116,40 @@ func (s *Speed) UnmarshalText(text []byte) error {
 //go:embed books/*.yaml
 var files embed.FS
 
-// All returns the books by name. They must not be changed.
-var All = sync.OnceValue(func() (books []*Book) {
+// shelf reads each book when it is first asked for, since most commands need one at most.
+var shelf = func() map[string]func() *Book {
+	books := map[string]func() *Book{}
 	paths, _ := fs.Glob(files, "books/*.yaml") // the pattern is sound
 	for _, path := range paths {
-		data, _ := files.ReadFile(path)
-		book := &Book{Name: strings.TrimSuffix(strings.TrimPrefix(path, "books/"), ".yaml")}
-		decoder := yaml.NewDecoder(bytes.NewReader(data))
-		decoder.KnownFields(true)
-		if err := decoder.Decode(book); err != nil {
-			panic(fmt.Errorf("embedded %s: %w", path, err))
-		}
-		books = append(books, book)
+		name := strings.TrimSuffix(strings.TrimPrefix(path, "books/"), ".yaml")
+		books[name] = sync.OnceValue(func() *Book {
+			data, _ := files.ReadFile(path)
+			book, decoder := &Book{Name: name}, yaml.NewDecoder(bytes.NewReader(data))
+			decoder.KnownFields(true)
+			if err := decoder.Decode(book); err != nil {
+				panic(fmt.Errorf("embedded %s: %w", path, err))
+			}
+			return book
+		})
 	}
 	return books
-})
+}()
+
+// All returns the books by name. They must not be changed.
+func All() (books []*Book) {
+	for _, name := range Names() {
+		books = append(books, Find(name))
+	}
+	return books
+}
 
 // Names returns those of all books.
-func Names() (names []string) {
-	for _, book := range All() {
-		names = append(names, book.Name)
-	}
-	return names
-}
+func Names() []string { return slices.Sorted(maps.Keys(shelf)) }
 
 // Find returns the book of a name, or nil.
 func Find(name string) *Book {
-	if i := slices.IndexFunc(All(), func(b *Book) bool { return strings.EqualFold(b.Name, name) }); i >= 0 {
-		return All()[i]
+	if book := shelf[strings.ToLower(name)]; book != nil {
+		return book()
 	}
 	return nil
 }
