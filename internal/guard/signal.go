@@ -180,7 +180,7 @@ func (s *Signal) endPhase(st *State) (fitted uint8) {
 		}
 		rate, fits := uint8(1)<<p.rate, length >= p.fits[0] && length <= p.fits[1]
 		switch {
-		case fits && !first && st.fitted&rate != 0:
+		case (fits || st.ending&rate != 0 && st.glimpses&only(st.seen) != 0) && !first && st.fitted&rate != 0:
 			if !whole {
 				proved, whole = p.aspect, true
 			}
@@ -262,6 +262,6 @@ func (s *Signal) prove(st *State, aspect int, keep bool) bool {
 	} else if !keep || aspect != old {
 		st.former = Stop
 	}
-	st.bound, st.last, st.free, st.restless = int16(aspect), int16(aspect), false, 0
+	st.bound, st.last, st.free, st.restless = int16(aspect), int16(aspect), keep, 0
 	return true
 }

@@ -18,16 +18,18 @@ const (
 
 const ms = time.Millisecond
 
-// table has the traps of a real one: a flash whose lit phase is a higher aspect, and a mixture that is one.
+// table has the traps of a real one: flashes whose lit phases are a higher and a lower aspect, and a mixture that is one.
 func table() guard.Table {
 	phase := [2]time.Duration{320 * ms, 500 * ms}
 	return guard.Table{
 		Aspects: []guard.Aspect{
-			{Patterns: []guard.Pattern{{Steady: red}}, DegradesTo: guard.Stop, Next: []int{1, 2, 3}},
+			{Patterns: []guard.Pattern{{Steady: red}}, DegradesTo: guard.Stop, Next: []int{1, 2, 3, 4, 6}},
 			{Patterns: []guard.Pattern{{Flashing: yellow}}, DegradesTo: 0, Next: []int{2}},
 			{Patterns: []guard.Pattern{{Steady: yellow}}, DegradesTo: 1, Next: []int{1}},
 			{Patterns: []guard.Pattern{{Steady: yellow | bar}}, DegradesTo: 0, Next: []int{4}},
-			{Patterns: []guard.Pattern{{Steady: bar}}, DegradesTo: 3, Next: []int{3}},
+			{Patterns: []guard.Pattern{{Steady: bar}}, DegradesTo: 3, Next: []int{5}},
+			{Patterns: []guard.Pattern{{Flashing: bar}}, DegradesTo: 4},
+			{Patterns: []guard.Pattern{{Steady: red | bar}}, DegradesTo: 0},
 		},
 		Rates: []guard.Rate{{Lit: phase, Dark: phase}}, Disturbance: 60 * ms, Changeover: 200 * ms, StopLamps: red, Enforce: true,
 	}

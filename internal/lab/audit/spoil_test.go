@@ -39,17 +39,17 @@ var encoderMistakes = []mistake{
 	{"a defective lamp counts as lit", "logic/signal.go", []string{"chamber.step(c.rules, now, levels[i], confirm)", "chamber.step(c.rules, now, map[bool]sinterface.Level{false: levels[i], true: sinterface.Lit}[levels[i] == sinterface.Defective], confirm)"}},
 	{"lamps that are no aspect keep the telegram", "logic/signal.go", []string{"s.fail(now, s.reason(NoAspect))", ""}},
 	{"suspicion restricts nothing", "logic/change.go", []string{"aspect = c.meet(aspect, row.aspect)", "_ = row"}},
-	{"suspicion may permit", "logic/signal.go", []string{"aspect = s.change.meet(s.verdict.Aspect, aspect)", "if len(s.change.possible) > 0 {\n\t\taspect = s.change.possible[0].aspect\n\t}"}},
+	{"suspicion may permit", "logic/signal.go", []string{"aspect = s.change.meet(s.verdict.Aspect, aspect)", "for _, row := range s.change.rows {\n\t\tif row.shows(s.change.lit) {\n\t\t\taspect = row.aspect\n\t\t\tbreak\n\t\t}\n\t}"}},
 	{"there is no automaton", "logic/automaton.go", []string{"case a.Transitions == Ignore:", "case true:"}},
 }
 
 var guardMistakes = []mistake{
 	{"a steady picture need not outlast a flash", "internal/guard/signal.go", []string{"s.changeover+s.debounce-1+s.pictures[st.picture].longest", "s.changeover+s.debounce-1"}},
 	{"a mixture is believed", "internal/guard/signal.go", []string{"s.changeover+s.debounce-1+s.pictures[st.picture].longest", "s.pictures[st.picture].longest"}},
-	{"one phase proves a flash", "internal/guard/signal.go", []string{"case fits && !first && st.fitted&rate != 0:", "case fits:"}},
+	{"one phase proves a flash", "internal/guard/signal.go", []string{"!first && st.fitted&rate != 0:", "true:"}},
 	{"a disturbance is a picture", "internal/guard/table.go", []string{"max(steps(t.Disturbance), 2)", "0", "s.smear, s.settle =", "s.changeover = 0\n\ts.smear, s.settle ="}},
 	{"the first aspect is never given up", "internal/guard/signal.go", []string{"\tpic, last := ", "\tif st.bound != Stop {\n\t\treturn\n\t}\n\tpic, last := ", "\told := int(st.bound)\n", "\told := int(st.bound)\n\tif !s.Permits(aspect, old) {\n\t\treturn false\n\t}\n"}},
-	{"a defective lamp counts as dark", "internal/guard/signal.go", []string{"\tseen := mixture\n", "\tseen := mixture\n\tdefective = false\n"}},
+	{"a defective reading is skipped", "internal/guard/signal.go", []string{"\tseen := mixture\n", "\tseen := mixture\n\tif defective {\n\t\treturn st\n\t}\n"}},
 	{"suspicion may permit", "internal/guard/signal.go", []string{"s.meet(int(st.bound), aspect), s.Follows", "aspect, s.Follows"}},
 }
 

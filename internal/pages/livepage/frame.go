@@ -61,7 +61,7 @@ type baliseFrame struct {
 	timeline.Meaning
 	Hash   string `json:"hash"`
 	Reason string `json:"reason"`
-	Silent bool   `json:"silent"` // it has an output, which is not sending
+	Silent bool   `json:"silent"` // its output is not sending, or the guard has cut it off
 }
 
 func (p *Page) serveFrame(w http.ResponseWriter, r *http.Request) { answerJSON(w, p.frame(r), nil) }
@@ -103,7 +103,11 @@ func newFrame(v view, counts service.Counts) frame {
 	}
 	for _, b := range v.Balises {
 		output, wired := counts.Outputs[b.Name]
-		f.Balises = append(f.Balises, baliseFrame{timeline.Read(b.Telegram), b.Telegram.Hash(), b.Reason.String(), wired && !output.Sending})
+		balise := baliseFrame{timeline.Read(b.Telegram), b.Telegram.Hash(), b.Reason.String(), wired && !output.Sending}
+		if why := v.Silenced[b.Name]; why != "" {
+			balise.Reason, balise.Silent = "cut off by the guard until a stop aspect is proved: "+why, true
+		}
+		f.Balises = append(f.Balises, balise)
 	}
 	return f
 }
