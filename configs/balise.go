@@ -105,11 +105,12 @@ func (r *telegramReader) read(m yamlfile.Map, counter int) *site.Telegram {
 	if r.at.Counter = counter; r.uncounted {
 		r.at.Counter = etcs.AlwaysMatches
 	}
-	entry, ok := telegramfile.ReadRow(m, r.template, r.at)
+	var sources etcs.Sources
+	entry, ok := telegramfile.ReadRow(m, r.template.Noting(&sources), r.at)
 	if !ok {
 		return nil
 	}
-	t := &site.Telegram{Line: m.Line(), Shaped: entry.Shaped}
+	t := &site.Telegram{Line: m.Line(), Shaped: entry.Shaped, Sources: sources}
 	var err error
 	if t.UserData, err = entry.Content(); err == nil && t.Shaped.Len() == 0 {
 		t.Shaped, err = subset036.Shape(t.UserData)

@@ -155,6 +155,8 @@ type builder struct {
 	failed  bool
 	seen    qualifiers
 	sources map[qualifier]yamlfile.Node // where each distance of the packet stands
+	id      uint8                       // of the packet
+	noted   *Sources                    // may be nil
 }
 
 func (b *builder) fail(n yamlfile.Node, message, remedy string) {
@@ -216,6 +218,9 @@ func (b *builder) value(v *Variable, n yamlfile.Node) Field {
 	}
 	if f.scale != 0 {
 		b.sources[qualifier{v, f.Value}] = n
+	}
+	if b.noted != nil {
+		*b.noted = append(*b.noted, notedValue{v, uint32(f.Value), int32(n.Line()), b.id})
 	}
 	return f
 }

@@ -19,6 +19,7 @@ type Template struct {
 	header []entry
 	size   Size
 	sets   *sets
+	noted  *Sources
 }
 
 // sets is one packet_sets map, and those around it.
@@ -144,6 +145,7 @@ func (t Template) Read(row yamlfile.Map, at Position) (subset036.UserData, bool)
 	if b.failed {
 		return subset036.UserData{}, false // the layouts depend on M_VERSION
 	}
+	b.noted = t.noted
 	packets, ok := t.packets(row.Need("packets"))
 	for i, written := range packets {
 		b.failed = false
@@ -224,7 +226,7 @@ func (b *builder) packet(version Version, written writtenPacket, columns *scope)
 	if b.failed {
 		return p
 	}
-	s.what, b.seen = p, b.seen[:0]
+	s.what, b.seen, b.id = p, b.seen[:0], uint8(p.ID)
 	p.Fields = b.fields(p.definition.layout, s, make(Fields, 0, len(p.definition.layout)))
 	b.close(s, p.definition.layout)
 	if b.failed {

@@ -3,6 +3,7 @@ package site
 import (
 	"slices"
 
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/telegrams"
 	"github.com/leu/leu/telegrams/subset036"
 )
@@ -66,6 +67,7 @@ type Telegram struct {
 	Line     int
 	UserData subset036.UserData
 	Shaped   subset036.Telegram
+	Sources  etcs.Sources // none unless it is written in packets
 }
 
 // MarshalText gives the shaped bits, however the telegram was written.
