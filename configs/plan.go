@@ -149,12 +149,13 @@ func (r *planReader) readSpeeds(n yamlfile.Node) {
 
 // readGradients reads the places where the gradient changes. Those without a track are for each track that has none of its own.
 func (r *planReader) readGradients(n yamlfile.Node) {
-	changes := map[string][]site.Gradient{}
+	changes, written := map[string][]site.Gradient{}, map[int]yamlfile.Node{}
 	readList(n, maxPlanItems, func(n yamlfile.Node) bool {
 		m, track := n.Map("track", "km", "direction", "per_mille"), ""
 		if m.Get("track").Present() {
 			track = r.track(m.Get("track"), "").Name
 		}
+		written[n.Line()] = n
 		changes[track] = append(changes[track], site.Gradient{
 			Line: n.Line(), Span: site.Span{From: readKm(m.Need("km"))}, Direction: readDirection(m.Get("direction")),
 			PerMille: m.Need("per_mille").FloatIn(-254, 254, 0),
@@ -164,7 +165,7 @@ func (r *planReader) readGradients(n yamlfile.Node) {
 	for _, gradients := range changes {
 		endGradients(gradients)
 	}
-	total := 0
+	total, used := 0, map[site.Gradient]bool{}
 	for i := range r.plan.Tracks {
 		t := &r.plan.Tracks[i]
 		gradients, own := changes[t.Name]
@@ -173,12 +174,18 @@ func (r *planReader) readGradients(n yamlfile.Node) {
 		}
 		for _, g := range gradients {
 			if g.From < t.To && g.To > t.From || own {
-				t.Gradients = append(t.Gradients, g)
+				t.Gradients, used[g] = append(t.Gradients, g), true
 			}
 		}
 		if total += len(t.Gradients); total > maxGradients {
 			n.Fail(fmt.Sprintf("the tracks have more than %d gradients together", maxGradients), "split the plan")
 			return
+		}
+	}
+	// One that is lost by a slip in its kilometre would let the one before it run on.
+	for _, g := range changes[""] {
+		if !used[g] && g.From < g.To && len(r.plan.Tracks) > 0 {
+			written[g.Line].Fail("the gradient from "+g.From.Km()+" lies on no track that takes its gradients from this list", "correct the kilometre, name its track, or remove it")
 		}
 	}
 }

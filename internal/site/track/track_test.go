@@ -46,6 +46,7 @@ func TestAContradictionGetsItsLineAndARemedy(t *testing.T) {
 		{"speed_kmh: 100", "speed_kmh: 100, when: {gate: open}", "", `unknown signal or input "gate"`},
 		{"{km: 8.0, per_mille", "{km: 11.99, per_mille", "signal: A}", "group A: no gradient is given at km 11.980"},
 		{"{km: 12.6, per_mille", "{km: 13.8, per_mille", "per_mille: 0", "has two gradients from km 13.800"},
+		{"{km: 12.6, per_mille", "{km: 21.6, per_mille", "", "the gradient from km 21.600 lies on no track"},
 		{"announces: A", "announces: C", "", "announces C, but towards rising kilometres a train comes to A"},
 		{", announces: A", "", "km: 10.3", "announces"},
 		{"km: 11.98, signal", "km: 12.02, signal", "", "does not lead to signal A, which stands at km 12.000"},
