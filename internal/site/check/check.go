@@ -22,7 +22,7 @@ type Rule struct {
 
 // Rules are in the order of the layers.
 var Rules = slices.Concat(nameRules, physicalRules, plausibleRules, converterRules, connectionRules, logicRules, timingRules, automatonRules,
-	ruleBookRules, faultRules, dataRules, telegramRules, meaningRules, linkingRules, planRules, exampleRules)
+	ruleBookRules, faultRules, dataRules, telegramRules, meaningRules, valueRules, linkingRules, planRules, exampleRules)
 
 // Run applies every rule.
 func Run(s *site.Site) []site.Finding { return run(s, false) }

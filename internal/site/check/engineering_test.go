@@ -22,6 +22,8 @@ const shippedFile = "shipped"
 var (
 	written = edits(shippedFile, "station.yaml")
 	derived = edits(shippedFile, "planned-station.yaml")
+	// polishLamps names no rule book.
+	polishLamps = edits(shippedFile, "pl-entry-signal.yaml")
 	// unplanned is the station with the telegrams alone.
 	unplanned = func() []string {
 		data, _ := configs.Shipped.ReadFile("station.yaml")
@@ -46,28 +48,49 @@ var engineeringExamples = []example{
 		"signals:\n", "signals:\n  - {name: N, rule_book: de-ks, drive: command, aspects: [Hp 0, Ks 2]}\n",
 		"balise_groups:\n", "balise_groups:\n  - {name: N, header: {NID_BG: 10}, balises: [{name: N1, signal: N, fallback: {packets: halt}, telegrams: "+
 			"[{aspect: Hp 0, packets: halt}, {aspect: Ks 2, packets: go, V_MAIN: 40 km/h, V_EMA: 0, L_ENDSECTION: 900 m}]}]}\n"), "aspect: S5", "leads past group N"},
+	{"aspect-meaning", with(withBook, "Sz, packets: go, V_MAIN: 40 km/h, V_EMA: 0, L_ENDSECTION: 900 m", "Sz, packets: halt",
+		"V_EMA: 160 km/h, L_ENDSECTION: 900 m", "V_EMA: 160 km/h, L_ENDSECTION: 1900 m", "V_EMA: 100 km/h, L_ENDSECTION: 900 m", "V_EMA: 0, L_ENDSECTION: «900|1900» m"), "aspect: S3", "160 km/h past the next signal, at 900 m"},
 	{"above-line-speed", edits("    timing:", "    line_speed_kmh: «160|155»\n    timing:"), "aspect: S2", "permits 160 km/h"},
 	{"degradation-weakens", edits("V_EMA: 100 km/h,", "V_EMA: 100 km/h, D_DP: 50 m, V_RELEASEDP: 20 km/h,", "160 km/h, V_EMA: 0,", "160 km/h, V_EMA: 0, D_DP: «50|60» m, V_RELEASEDP: 20 km/h,"), "name: S3", "a danger point at 960 m instead of 950 m"},
 	{"degradation-weakens", edits("160 km/h, V_EMA: 0,", "160 km/h, V_EMA: 0, D_DP: 50 m, V_RELEASEDP: «100|105» km/h,"), "name: S3", "a release speed of 105 km/h"},
 	{"authority-past-a-stop", with(unplanned, "N1: Hp0},                             packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION:  900", "N1: Hp0}, packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION: «900|2400»"), "still-to-N1", "while signal N1 is at stop"},
 	{"authority-past-a-stop", with(unplanned, "N1: Hp0},                             packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION:  900", "N1: Hp0}, packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION: «900|2300»",
 		"crossing: open},   packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION:  900", "crossing: open}, packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION: 2300"), "still-to-N1", "leads past group N1"},
-	{"profile-starts-late", edits("D_GRADIENT: 0", "D_GRADIENT: «0|5» m"), "aspect: S2", "gradient profile begins at 5 m"},
-	{"profile-starts-late", edits("D_STATIC: 0", "D_STATIC: «0|5» m"), "aspect: S2", "speed profile begins at 5 m"},
+	{"authority-past-a-stop", with(unplanned, "{packet: linking, Q_DIR: nominal, links: [{<<: *link, D_LINK: 880 m, NID_BG: 202}, {<<: *link, D_LINK: 1400 m, NID_BG: 204}]}", "{packet: 145, Q_DIR: both}",
+		"N1: Hp0},                             packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION:  900", "N1: Hp0}, packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION: «900|1500»",
+		"crossing: open},   packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION:  900", "crossing: open}, packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION: 2300"), "still-to-N1", "by the other telegrams stands at 900 m"},
+	{"profile-starts-late", edits("D_GRADIENT: 0", "D_GRADIENT: «0|5» m"), "D_GRADIENT: 5 m", "gradient profile begins at 5 m"},
+	{"profile-starts-late", edits("D_STATIC: 0", "D_STATIC: «0|5» m"), "D_STATIC: 5 m", "speed profile begins at 5 m"},
 	{"other-direction", edits("Sz, packets: go", "Sz, packets: [go, "+onSight+"]"), "aspect: Sz", "mode profile for the other"},
-	{"no-release-speed", with(released, "V_RELEASEDP: 20", "V_RELEASEDP: «5|0»"), "aspect: S5", "no release speed"},
-	{"release-speed-high", with(released, "V_RELEASEDP: 20", "V_RELEASEDP: «40|45»"), "aspect: S2", "45 km/h, with 50 m to stop in"},
-	{"gradient-steep", edits("G_A: 0", "G_A: «60|61»"), "aspect: S2", "+61 per mille"},
-	{"go-at-stop", edits("Q_SRSTOP: stop", "Q_SRSTOP: «stop|go»"), "aspect: S1", "Staff Responsible to go"},
-	{"go-at-stop", edits("Q_ASPECT: stop", "Q_ASPECT: «stop|go»"), "aspect: S1", "shunting movement to go"},
+	{"no-release-speed", with(released, "V_RELEASEDP: 20", "V_RELEASEDP: «5|0»"), "V_RELEASEDP: 0", "no release speed"},
+	{"release-speed-high", with(released, "V_RELEASEDP: 20", "V_RELEASEDP: «40|45»"), "V_RELEASEDP: 45", "45 km/h, with 50 m to stop in"},
+	{"gradient-steep", edits("G_A: 0", "G_A: «40|41»"), "G_A: 41", "+41 per mille"},
+	{"gradient-steep", with(derived, "per_mille: -4.5", "per_mille: «-40|-45»"), "per_mille: -45", "-45 per mille"},
+	{"release-speed-high", with(derived, "12.25, release_kmh: 20", "12.25, release_kmh: «40|120»"), "name: A, km", "120 km/h, with 250 m to stop in"},
+	{"no-release-speed", with(derived, "13.35, release_kmh: 20", "13.35, release_kmh: «5|0»"), "name: C, km", "at C, the authority has no release speed"},
+	{"above-line-speed", with(derived, "name: C, rule_book", "name: C, line_speed_kmh: «120|80», rule_book"), "from: C", "permits 120 km/h, but the line speed at signal C is 80"},
+	{"hidden-speed", with(written, "V_STATIC: 120", "V_STATIC: «120|160»"), "V_STATIC: 160", "V_STATIC of 160 km/h, but the line allows 120"},
+	{"hidden-speed", with(written, "protected},                packets: to_B, V_MAIN: 120 km/h, V_EMA: 120", "protected}, packets: to_B, V_MAIN: «120|125» km/h, V_EMA: 120"), "V_MAIN: 125", "V_MAIN of 125 km/h"},
+	{"packet-astray", with(unplanned, "linking, Q_DIR: nominal, links: [{<<: *link, D_LINK: 1450", "linking, Q_DIR: «nominal|reverse», links: [{<<: *link, D_LINK: 1450"), "Q_DIR: reverse", "the linking for the other"},
+	{"packet-astray", with(unplanned, "shunting, Q_DIR: nominal", "shunting, Q_DIR: «both|reverse»"), "Q_DIR: reverse", "stop for Shunting for the other"},
+	{"window-implausible", with(written, "current_ma: [160, 199]", "current_ma: «[160, 199]|[0.16, 0.199]»"), "name: night", "no signal lamp"},
+	{"channel-name", with(written, "reference: point_1_ref, validation: point_1_val", "«reference: point_1_ref, validation: point_1_val|reference: point_1_val, validation: point_1_ref»"), "name: point_1, pos", "the other way round"},
+	{"channel-name", with(written, "reference: point_1_ref", "reference: «point_1|track_2»_ref", "reference: track_2_ref, validation: track", "reference: «track_2|point_1»_ref, validation: track"), "name: point_1, pos", "named after input track_2"},
+	{"rule-book-unnamed", with(polishLamps, "S13,  packets: proceed,  V_MAIN:  40", "S13, packets: proceed, V_MAIN: «40|60»"), "aspect: S13,", "where S13 means: 40 km/h, then stop"},
+	{"danger-past-point", with(derived, "13.15, danger_km: 13.35", "13.15, danger_km: «13.39|13.45»"), "name: C, km", "beyond trailing point W2"},
+	{"idle-speed", with(derived, "speed_kmh: 100", "speed_kmh: «120|140»"), "speed_kmh: 140", "above the 120 km/h of track main"},
+	{"group-shape", with(derived, "nid_bg: 303,", "nid_bg: 303, balises: «2|1»,"), "nid_bg: 303", "ignores its order to stop"},
+	{"go-at-stop", edits("Q_SRSTOP: stop", "Q_SRSTOP: «stop|go»"), "Q_SRSTOP: go", "Staff Responsible to go"},
+	{"go-at-stop", edits("Q_ASPECT: stop", "Q_ASPECT: «stop|go»"), "Q_ASPECT: go", "shunting movement to go"},
 	{"no-default", edits("default: {packets: halt}", "«default: {packets: halt}|»"), "name: B1", "no default telegram"},
 
 	{"group-identity", with(unplanned, "header: {NID_BG: 200}", "header: {NID_BG: «200|203»}"), "name: N2", "identity 1/203 of group AI"},
 	{"group-identity", with(derived, "nid_bg: 305", "nid_bg: «305|300»"), "signal: B", "identity 1/300 of group ToA"},
-	{"link-target", with(unplanned, "880 m, NID_BG: 202", "880 m, NID_BG: «202|201»"), "name: to-N1", "its own group"},
-	{"link-target", with(unplanned, "880 m, NID_BG: 202", "880 m, NID_BG: «202|204»"), "name: to-N1", "1/204 twice"},
-	{"link-target", with(unplanned, "balise_groups:\n", "balise_groups:\n  - {name: B, header: {NID_BG: 204, Q_LINK: «linked|unlinked»}, balises: [{name: B1, fixed: {packets: []}}]}\n"), "name: to-N1", "says that it is unlinked"},
-	{"infill-group", with(unplanned, "136, Q_DIR: nominal, NID_BG: 201", "136, Q_DIR: nominal, NID_BG: «201|77»"), "packets: infill", "whose group is A"},
+	{"link-target", with(unplanned, "880 m, NID_BG: 202", "880 m, NID_BG: «202|201»"), "880 m, NID_BG: 201", "its own group"},
+	{"link-target", with(unplanned, "880 m, NID_BG: 202", "880 m, NID_BG: «202|204»"), "880 m, NID_BG: 204", "1/204 twice"},
+	{"link-target", with(unplanned, "balise_groups:\n", "balise_groups:\n  - {name: B, header: {NID_BG: 204, Q_LINK: «linked|unlinked»}, balises: [{name: B1, fixed: {packets: []}}]}\n"), "NID_BG: 204}]", "says that it is unlinked"},
+	{"infill-group", with(unplanned, "136, Q_DIR: nominal, NID_BG: 201", "136, Q_DIR: nominal, NID_BG: «201|77»"), "packet: 136", "whose group is A"},
+	{"infill-group", with(unplanned, "600 m, NID_BG: 201", "600 m, NID_BG: «201|77»"), "packet: 136", "announces 1/77 and not that"},
 	{"infill-above-main", with(unplanned, "Ks1,    packets: infill, V_MAIN: 120 km/h, L_ENDSECTION: 900", "Ks1,    packets: infill, V_MAIN: 120 km/h, L_ENDSECTION: «900|2300»"), "Ks1,    packets", "than group A, telegram still-to-N1: an authority of 2300 m"},
 	{"infill-unannounced", with(unplanned, "600 m, NID_BG: 201", "600 m, NID_BG: «201|77»"), "packets: infill", "no linking here announces"},
 	{"speed-unannounced", with(unplanned, "crossing: open},   packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION:  900", "crossing: open}, packets: track_1, V_MAIN: 120 km/h, L_ENDSECTION: «900|2300»"), "to-N1-crossing", "V_MAIN of 20 km/h acts at once"},
@@ -115,6 +138,29 @@ func TestExamplesAreNamed(t *testing.T) {
 		for i := range want {
 			assert.Contains(t, found[i].Message, want[i])
 		}
+	}
+}
+
+func TestMistakesInOtherBooks(t *testing.T) {
+	for _, c := range []struct{ book, old, now, rule string }{
+		{"pl-distant", "136, Q_DIR: nominal", "136, Q_DIR: reverse", "other-direction"},
+		{"pl-distant", "gradient profile\n          Q_DIR: nominal", "gradient profile\n          Q_DIR: reverse", "other-direction"},
+		{"de-ks-distant", "Q_DIR: nominal, NID_BG: 101", "Q_DIR: nominal, NID_BG: 102", "infill-group"},
+		{"de-ks", "Zs 1, packets: on_sight, V_MAIN: 40 km/h, V_EMA: 0", "Zs 1, packets: on_sight, V_MAIN: 40 km/h, V_EMA: 40", "aspect-meaning"},
+		{"de-ks", "Zs 1, packets: on_sight, V_MAIN: 40", "Zs 1, packets: on_sight, V_MAIN: 140", "aspect-meaning"},
+		{"pl-main", "S12, packets: proceed, V_MAIN: 40 km/h, V_EMA: 40", "S12, packets: proceed, V_MAIN: 40 km/h, V_EMA: 100", "aspect-meaning"},
+		{"pl-shunting", "Ms1, packets: stop, Q_ASPECT: stop", "Ms1, packets: stop, Q_ASPECT: go", "go-at-stop"},
+	} {
+		d, err := draft.FromBook(rulebook.Find(c.book), "A", nil)
+		require.NoError(t, err)
+		var text strings.Builder
+		require.NoError(t, d.Write(&text))
+		assert.Empty(t, example{rule: c.rule}.findings(examine(t, text.String())))
+
+		spoilt := strings.Replace(text.String(), c.old, c.now, 1)
+		found := example{rule: c.rule}.findings(examine(t, spoilt))
+		require.Len(t, found, 1, c.now)
+		assert.Equal(t, 1+strings.Count(spoilt[:strings.Index(spoilt, c.now)+len(c.now)], "\n"), found[0].Line, c.now)
 	}
 }
 

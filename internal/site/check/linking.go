@@ -11,7 +11,7 @@ import (
 var linkingRules = []Rule{
 	{"group-identity", site.LaterError, "two groups with one NID_C and NID_BG", groupIdentities},
 	{"link-target", site.LaterError, "linking that announces its own group, an unlinked one, or one twice", linkTargets},
-	{"infill-group", site.LaterError, "in-fill that is measured from another group than its main signal's", eachInfill(infillGroup)},
+	{"infill-group", site.LaterError, "in-fill that is measured from another group than its main signal's, or than its own linking announces", eachInfill(infillGroup)},
 	{"infill-above-main", site.LaterError, "in-fill that permits more than its main group does", eachInfill(infillAboveMain)},
 	{"infill-unannounced", site.Warning, "in-fill whose main group no linking announces, so that trains ignore it", infillUnannounced},
 	{"speed-unannounced", site.Warning, "an authority past a signal whose own V_MAIN is lower, so that a train is braked there", eachSwitching(speedUnannounced)},
@@ -72,7 +72,7 @@ func linkTargets(p *pass) {
 					for i, link := range links {
 						if fault := p.unlinkable(&r, link, links[:i]); fault != "" && !said[link.Group] {
 							said[link.Group] = true
-							p.report(m.line, "announce each linked group ahead once, by its own NID_BG", "group %s, telegram %s announces %s", r.group.Name, m.name, fault)
+							p.report(m.lineOf(5, "NID_BG", link.Group.Number), "announce each linked group ahead once, by its own NID_BG", "group %s, telegram %s announces %s", r.group.Name, m.name, fault)
 						}
 					}
 				}
@@ -116,18 +116,25 @@ func (w *switching) givesAuthority() bool {
 
 func infillGroup(p *pass, w *switching, m *message, id etcs.GroupID) {
 	const remedy = "name the main signal's group in packet 136, and in the linking"
-	named := p.byIdentity(id)
+	named, line := p.byIdentity(id), m.lineOf(136, "NID_BG", id.Number)
 	own := slices.DeleteFunc(slices.Clone(p.switchingsOf(w.signal)), func(other *switching) bool { return !other.givesAuthority() })
 	switch {
 	case named != nil && named.group == w.group:
-		p.report(m.line, remedy, "%s gives in-fill from its own group", w.about(m))
-	case w.givesAuthority(): // it is for the next signal
-	case len(own) > 0 && !slices.ContainsFunc(own, func(main *switching) bool { return named != nil && main.group == named.group }):
-		p.report(m.line, remedy, "%s repeats signal %s, whose group is %s, but gives in-fill from group %s", w.about(m), w.signal.Name, own[0].group.Name, id)
-	case named != nil && len(own) == 0 && !slices.ContainsFunc(named.switchings, func(main *switching) bool {
+		p.report(line, remedy, "%s gives in-fill from its own group", w.about(m))
+	case !w.givesAuthority() && len(own) > 0 && !slices.ContainsFunc(own, func(main *switching) bool { return named != nil && main.group == named.group }):
+		p.report(line, remedy, "%s repeats signal %s, whose group is %s, but gives in-fill from group %s", w.about(m), w.signal.Name, own[0].group.Name, id)
+	case !w.givesAuthority() && named != nil && len(own) == 0 && !slices.ContainsFunc(named.switchings, func(main *switching) bool {
 		return main.givesAuthority() && (main.signal == w.signal || w.signal.CannotStop())
 	}):
-		p.report(m.line, remedy, "%s gives in-fill from group %s, which is not its main signal's", w.about(m), named.group.Name)
+		p.report(line, remedy, "%s gives in-fill from group %s, which is not its main signal's", w.about(m), named.group.Name)
+	case !p.derived(w.group):
+		// Its own linking replaces whatever a group in rear has announced.
+		for _, permit := range m.permits {
+			if links := permit.Main.Links; permit.Infill.Order == etcs.Proceed && links != nil && permit.Main.Link(id) == nil {
+				p.report(line, remedy, "%s gives in-fill from group %s, but its linking on line %d announces %s and not that, so a train ignores the in-fill and may drop the main group",
+					w.about(m), id, m.lineOf(5, "NID_BG"), links[0].Group)
+			}
+		}
 	}
 }
 

@@ -21,6 +21,17 @@ type message struct {
 	choice  site.Choice // with the conditions of all its telegrams
 	permits etcs.Permits
 	partial bool // a telegram of it is missing or unreadable
+	parts   []*site.Telegram
+}
+
+// lineOf is [etcs.Sources.Line] for the message, whose own line serves where that knows none.
+func (m *message) lineOf(packet int, variable string, values ...int) int {
+	for _, t := range m.parts {
+		if line := t.Sources.Line(packet, variable, values...); line > 0 {
+			return line
+		}
+	}
+	return m.line
 }
 
 // A switching is all that one signal makes one group say.
@@ -204,7 +215,7 @@ func (r *groupReader) message(w *switching, pick func(*site.Balise) part) *messa
 			continue
 		}
 		if parts, telegrams = append(parts, p), append(telegrams, t); own {
-			joined = append(joined, t)
+			joined, m.parts = append(joined, t), append(m.parts, p.Telegram)
 		}
 	}
 	if joined != nil {

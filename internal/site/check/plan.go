@@ -17,7 +17,9 @@ var planRules = []Rule{
 	{"balise-spacing", site.Error, "balises of a group more than 12 m apart, any two too close for the speed, or more than 8 in 0.8 s", eachPlanGroup(baliseSpacing)},
 	{"group-at-signal", site.Error, "a signal's group too near the end of authority or the train detection, or behind a waiting train's antenna", eachPlanGroup(groupAtSignal)},
 	{"group-far-from-signal", site.Warning, "a signal's group more than 50 m in rear of it, where the plan does not say where trains stop", eachPlanGroup(groupFarFromSignal)},
-	{"group-shape", site.Error, "an unlinked group of one balise; a duplicated first balise whose twin lies beyond the group's accuracy", eachPlanGroup(groupShape)},
+	{"group-shape", site.Error, "an unlinked group of one balise, or a derived one at a main signal; a duplicated first balise whose twin lies beyond the group's accuracy", eachPlanGroup(groupShape)},
+	{"danger-past-point", site.Warning, "a danger point beyond a trailing point, where a train from the other track may be", dangerPastPoint},
+	{"idle-speed", site.Warning, "one of the plan's `speeds` that is above its track's, and so changes nothing", idleSpeeds},
 	{"not-in-plan", site.Warning, "a signal or a written group that the plan does not place, or a signal with routes and no group", notInPlan},
 	{"routes-alike", site.Warning, "routes of different lengths that one aspect serves, and that no condition tells apart", routesAlike},
 	{"proposed", site.Warning, "groups that an import has proposed, and no engineer has confirmed", proposed},
@@ -203,9 +205,40 @@ func groupShape(p *pass, g *site.PlanGroup) {
 	if !g.Linked && g.Balises == 1 {
 		p.report(g.Line, "give it a second balise, or link it (SUBSET-026 3.4.4.3.2)", "group %s is unlinked and has one balise, so a train cannot tell that it has missed it", g.Name)
 	}
+	if s, _ := p.inRear(g); s != nil && g.Source == site.Derived && g.Balises == 1 {
+		p.report(g.Line, "give it balises: 2 (SUBSET-026 3.6.3.1.4)", "group %s has one balise, so a train without linking cannot tell its direction, and ignores its order to stop", g.Name)
+	}
 	r := p.byIdentity(etcs.GroupID{Country: g.Country, Number: g.Number})
 	if r != nil && g.Linked && r.header.Header.Get("M_DUP").Value != 0 && site.Length(g.Accuracy)*site.Metre < g.Spacing {
 		p.report(g.Line, "raise accuracy_m (SUBSET-026 3.4.4.2.1)", "the twin of group %s's first balise may stand in for it from %s away, but its accuracy is %d m", g.Name, g.Spacing, g.Accuracy)
+	}
+}
+
+func dangerPastPoint(p *pass) {
+	for i := 0; p.plan() != nil && i < len(p.Plan.Signals); i++ {
+		s := &p.Plan.Signals[i]
+		if s.Danger == 0 {
+			continue
+		}
+		ways, _ := p.planned.Onward(s.Place, s.Danger)
+		for _, w := range ways {
+			if k := slices.IndexFunc(w.Points, func(at track.Passage) bool { return !at.Facing }); k >= 0 {
+				p.report(s.Line, "end it before the point's fouling mark; track that is locked with the route is an overlap, overlap_km",
+					"the danger point of %s lies beyond trailing point %s, where a train from the other track may be", s.Name, w.Points[k].Name)
+				break
+			}
+		}
+	}
+}
+
+func idleSpeeds(p *pass) {
+	for i := 0; p.plan() != nil && i < len(p.Plan.Tracks); i++ {
+		t := &p.Plan.Tracks[i]
+		for _, l := range t.Limits {
+			if l.Speed > t.Speed {
+				p.report(l.Line, "give the track its highest speed, and list the lower ones under speeds", "%d km/h is above the %d km/h of track %s, and the lowest speed counts", l.Speed, t.Speed, t.Name)
+			}
+		}
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 var plausibleRules = []Rule{
 	{"window-implausible", site.Warning, "a lit window that no signal lamp has, as when amperes are written for milliamperes", eachLampType(implausibleWindows)},
 	{"window-hides-filament", site.Warning, "a lit current window so wide that a transformer without its bulb falls inside it", eachLampType(wideWindows)},
-	{"channel-name", site.Warning, "a channel that is named after another chamber or signal than the one that uses it", channelNames},
+	{"channel-name", site.Warning, "a channel that is named after another chamber, signal or input than the one that uses it", channelNames},
 }
 
 // plausible are generous bounds on the top of a lit window, in SI units: from a small LED unit to a cluster of bulbs.
@@ -21,9 +21,13 @@ var plausible = map[sinterface.Quantity]site.Range{
 }
 
 func implausibleWindows(p *pass, t *site.LampType) {
-	for _, l := range t.Lit[0].Window {
-		if bounds, bounded := plausible[l.Quantity]; bounded && l.Min <= l.Max && !bounds.Contains(l.Max) {
-			p.report(l.Line, "check the unit, which is in the key's name: "+site.QuantityKeys[l.Quantity], "lamp type %s is lit at %s, which no signal lamp is", t.Name, l.Limit)
+	said := map[int]bool{} // a further lit state takes from the first what it leaves out
+	for _, state := range t.Lit {
+		for _, l := range state.Window {
+			if bounds, bounded := plausible[l.Quantity]; bounded && l.Min <= l.Max && !bounds.Contains(l.Max) && !said[l.Line] {
+				said[l.Line] = true
+				p.report(l.Line, "check the unit, which is in the key's name: "+site.QuantityKeys[l.Quantity], "lamp type %s is lit at %s, which no signal lamp is", t.Name, l.Limit)
+			}
 		}
 	}
 }
@@ -68,6 +72,39 @@ func words(name string) string {
 }
 
 func channelNames(p *pass) {
+	lampChannels(p)
+	inputChannels(p)
+}
+
+func inputChannels(p *pass) {
+	const remedy = "check the wiring, and correct the input or rename the channel"
+	names := make([]string, len(p.Inputs))
+	for i, input := range p.Inputs {
+		names[i] = words(input.Name)
+	}
+	endsIn := func(channel site.Ref, roles ...string) bool {
+		return slices.ContainsFunc(roles, func(role string) bool { return strings.HasSuffix(words(channel.Name), words(role)) })
+	}
+	for i, input := range p.Inputs {
+		c := input.Contact
+		if c != nil && endsIn(c.Reference, "val", "validation") && endsIn(c.Validation, "ref", "reference") {
+			p.report(c.Reference.Line, remedy, "input %s has %s as its reference and %s as its validation, which are named the other way round", input.Name, c.Reference.Name, c.Validation.Name)
+			continue
+		}
+		for _, channel := range c.Channels() {
+			name := words(channel.Name)
+			if strings.Contains(name, names[i]) {
+				continue
+			}
+			if other := slices.IndexFunc(names, func(input string) bool { return strings.HasPrefix(name, input) }); other >= 0 {
+				p.report(channel.Line, remedy, "input %s uses channel %s, which is named after input %s", input.Name, channel.Name, p.Inputs[other].Name)
+				break
+			}
+		}
+	}
+}
+
+func lampChannels(p *pass) {
 	const remedy = "check the wiring, and correct the chamber or rename the channel"
 	signals := map[string]string{}
 	for _, s := range p.Signals {

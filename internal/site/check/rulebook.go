@@ -100,14 +100,14 @@ func bookSpeeds(p *pass, w *switching) {
 		return
 	}
 	for a, m := range w.messages {
-		meant, wrong := book.Aspect(a.Name)
-		if wrong != nil || meant.Example || a.Stop {
-			continue
-		}
-		if slices.ContainsFunc(m.permits[:], func(permit etcs.Permit) bool { return beyondMeaning(permit, meant.Meaning, book.Kind) }) {
+		if meant, wrong := book.Aspect(a.Name); wrong == nil && !a.Stop && m.beyondMeaning(meant, book.Kind) {
 			p.report(m.line, "correct the telegram", "%s says: %s; but in rule book %s, %s means: %s", w.about(m), m, book.Name, a.Name, meant.Means)
 		}
 	}
+}
+
+func (m *message) beyondMeaning(meant rulebook.Aspect, kind rulebook.Kind) bool {
+	return !meant.Example && slices.ContainsFunc(m.permits[:], func(permit etcs.Permit) bool { return beyondMeaning(permit, meant.Meaning, kind) })
 }
 
 // beyondMeaning does not compare a speed at the end with a number: the authority may end elsewhere than at the next signal.

@@ -91,6 +91,15 @@ func (l *line) forewarned(a etcs.Authority, j journey) etcs.Authority {
 	return a
 }
 
+// StopAt returns an authority that ends at a signal where it begins, which has only what lies beyond that.
+func StopAt(s *site.PlanSignal) etcs.Authority {
+	a := etcs.Authority{Order: etcs.Proceed, Danger: &etcs.Beyond{Distance: floor(s.Danger), Release: release(s.Release)}}
+	if s.Overlap != nil {
+		a.Overlap = &etcs.Beyond{Distance: floor(s.Overlap.Length), Release: release(s.Overlap.Release)}
+	}
+	return a
+}
+
 func steps(speed int) int { return speed / 5 * 5 }
 
 func release(speed int) etcs.Release {
