@@ -91,6 +91,9 @@ func (f *curveFlags) validate() error {
 			return fmt.Errorf("--%s is %g; use %g to %g", flag.name, flag.value, flag.low, flag.high)
 		}
 	}
+	if f.target > 0 && f.target == f.speed {
+		return fmt.Errorf("--target-kmh is the train's own speed, so it need not brake; use less than %g", f.speed)
+	}
 	return f.train.Validate()
 }
 
@@ -103,7 +106,7 @@ func (f *curveFlags) run(out io.Writer) error {
 		Kv: braking.Constant(f.kv), Kr: braking.Constant(f.kr), Kt: f.kt, ServiceBrake: !f.noService, ExactSpeed: f.exactSpeed,
 	}, braking.Constant(f.gradient))
 	v := f.speed * braking.Kmh
-	if min(model.Emergency(0, v), model.Service(0, v)) <= 0 {
+	if !model.Holds(0, v) {
 		return fmt.Errorf("the brakes cannot hold this train at %g km/h on %g per mille; lower the speed, or raise --lambda", f.speed, f.gradient)
 	}
 	target := model.Stop(0, 0)

@@ -90,6 +90,22 @@ func TestNationalValuesDecide(t *testing.T) {
 	}
 }
 
+// ERA's rows have none of these trains. The distances are from a second implementation of the formulas, with the default national values.
+func TestAtTheEdgesOfTheModel(t *testing.T) {
+	for _, c := range []struct {
+		train                     Train
+		kmh, sbd, ebi, indication float64
+	}{
+		{Train{Brake: FreightP, Lambda: 65, Length: 1200}, 100, 684.65, 1900.42, 4024.53},
+		{Train{Brake: FreightG, Lambda: 200, Length: 1500}, 160, 983.94, 2589.96, 7231.74},
+		{Train{Brake: FreightG, Lambda: 100, Length: 300}, 25, 29.19, 156.76, 360.54},
+		{Train{Brake: Passenger, Lambda: 250, Length: 900}, 200, 1690.44, 2438.66, 5120.88},
+	} {
+		l := New(c.train, Defaults(), Constant(0)).Stop(0, 0).Limits(c.kmh*Kmh, 0)
+		assert.InDeltaSlice(t, []float64{c.sbd, c.ebi, c.indication}, []float64{-l.SBD, -l.EBI, -l.Indication}, 0.01, c.train)
+	}
+}
+
 // The curve is integrated backwards in arcs. Here a train is braked forwards in small steps of time.
 func TestATrainBrakedOnTheCurveStopsAtTheTarget(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

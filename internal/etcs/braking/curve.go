@@ -37,6 +37,13 @@ func (m *Model) Service(front, v float64) float64 {
 	return m.expected.At(v) + m.train.slope(m.gradientAtFront.At(front))
 }
 
+// Holds reports whether both brakes slow the train at every speed up to one and its measuring error, with the front at a place.
+// Where they do not, a curve means nothing.
+func (m *Model) Holds(front, v float64) bool {
+	v += m.national.speedError(v)
+	return min(m.safe.Lowest(0, v), m.expected.Lowest(0, v))+m.train.slope(m.gradientAtFront.At(front)) > leastDeceleration
+}
+
 // BuildUp returns T_be and T_bs, for braking to a speed.
 func (m *Model) BuildUp(targetSpeed float64) (emergency, service float64) {
 	emergency, service = m.train.buildUp(targetSpeed)

@@ -47,7 +47,7 @@ func (t Train) Validate() error {
 	case !(t.Lambda >= 30 && t.Lambda <= 250):
 		return fmt.Errorf("a brake percentage of %g is outside the conversion model; use 30 to 250", t.Lambda)
 	case !(t.Length > 0 && t.Length <= longest):
-		return fmt.Errorf("a length of %g m is outside the conversion model; use up to %g m for %s", t.Length, longest, t.Brake)
+		return fmt.Errorf("a length of %g m is outside the conversion model; use more than 0 and up to %g m for %s", t.Length, longest, t.Brake)
 	}
 	return nil
 }
