@@ -82,8 +82,9 @@ func (l *line) forewarned(a etcs.Authority, j journey) etcs.Authority {
 			speed = lower(speed, meaning.Speed)
 		}
 	}
-	for _, meaning := range l.Signal(j.routes[len(j.routes)-1].From.Name).Meanings {
-		speed = lower(speed, max(meaning.Next, site.LineSpeed))
+	route := j.routes[len(j.routes)-1]
+	for _, aspect := range l.aspects[route] {
+		speed = lower(speed, max(l.Signal(route.From.Name).Meanings[aspect].Next, site.LineSpeed))
 	}
 	if speed != site.LineSpeed && a.EndSpeed == 0 && last.Role != site.End {
 		a.Profile = append(a.Profile, etcs.Stretch{From: a.Distance, To: covered(a.Profile), Value: steps(speed)})

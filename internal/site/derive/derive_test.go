@@ -202,6 +202,7 @@ func TestASpeedThatMayComeIsAnnouncedBeyondTheStop(t *testing.T) {
 	s := load(t, "aspects: [S1, S2, S5]}", "aspects: [S1, S2, S4, S5]}")
 	assert.Equal(t, "0:120 1070:100 1470:120 2370:40 2570", profile(s.permit("C", "S5").Main.Profile))
 	assert.Equal(t, "120 km/h, 40 km/h in 2370 m", s.permit("C", "S4").String())
+	assert.Equal(t, "0:120 1370", profile(s.permit("A", "S5").Main.Profile), "the 40 km/h that A announces are for another route")
 }
 
 func TestNoTrainIsPromisedAWayPastAnEnd(t *testing.T) {
