@@ -22,6 +22,7 @@ type Track struct {
 	Signals   []Signal
 	Groups    []Group
 	Stretches []Stretch // none without a plan
+	Slopes    []Slope   // likewise
 }
 
 // A Signal is one that faces the train.
@@ -48,6 +49,9 @@ type Stretch struct {
 	From  float64
 	Km    float64
 }
+
+// A Slope is a gradient, uphill for the train.
+type Slope struct{ From, To, PerMille float64 }
 
 // A Trace is one train's run.
 type Trace struct {
@@ -121,6 +125,13 @@ func (c *course) track() Track {
 	for _, g := range c.groups {
 		if g.at <= t.To {
 			t.Groups = append(t.Groups, Group{g.name, g.message.name, g.at, g.own == nil})
+		}
+	}
+	for _, s := range c.slopes {
+		if n := len(t.Slopes); n > 0 && t.Slopes[n-1].PerMille == s.PerMille && t.Slopes[n-1].To == s.From.Metres() {
+			t.Slopes[n-1].To = s.To.Metres()
+		} else {
+			t.Slopes = append(t.Slopes, Slope{s.From.Metres(), s.To.Metres(), s.PerMille})
 		}
 	}
 	at := 0.0

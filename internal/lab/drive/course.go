@@ -57,6 +57,7 @@ type placed struct {
 	at, step float64 // of its first balise, and from each to the next
 	balises  int
 	accuracy float64
+	derived  bool // its telegrams are mended in the plan
 	message
 	missed int // the number, from 1, of a balise that the train does not read
 }

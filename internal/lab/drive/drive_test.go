@@ -3,6 +3,7 @@ package drive
 import (
 	"fmt"
 	"io/fs"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -169,14 +170,38 @@ func TestOneSpoiltValueIsFound(t *testing.T) {
 }
 
 func TestWhatThePlanItselfGetsWrong(t *testing.T) {
-	for want, edit := range map[string][]string{
-		"warning release-overrun":  {"danger_km: 12.25, release_kmh: 20", "danger_km: 12.02, release_kmh: 40"},
-		"error group-out-of-reach": {"danger_km: 12.25, release_kmh: 20", "danger_km: 12.02, release_kmh: calculated"},
-		"warning braked":           {"km: 10.3,", "km: 11.0,", "km: 10.28", "km: 10.98"},
+	const signalA, signalC = 38, 39 // their lines
+	for _, c := range []struct {
+		want string
+		line int // of the only finding, if there must be only one
+		edit []string
+	}{
+		{"warning release-overrun", signalA, []string{"danger_km: 12.25, release_kmh: 20", "danger_km: 12.02, release_kmh: 40"}},
+		{"warning release-overrun", signalA, []string{"danger_km: 12.25, release_kmh: 20", "danger_km: 12.25, release_kmh: 60"}},
+		{"error group-out-of-reach", signalA, []string{"danger_km: 12.25, release_kmh: 20", "danger_km: 12.02, release_kmh: calculated"}},
+		{"error group-out-of-reach", signalC, []string{"13.15, danger_km: 13.35, release_kmh: 20", "13.15"}},
+		{"warning timer-too-short", signalC, []string{"13.15, danger_km: 13.35, release_kmh: 20",
+			"13.15, danger_km: 13.17, release_kmh: 5, overlap_km: 13.39, overlap_release_kmh: 20, overlap_s: 40, overlap_start_m: 400"}},
+		{"warning braked", 0, []string{"km: 10.3,", "km: 11.0,", "km: 10.28", "km: 10.98"}},
 	} {
-		r := driven(t, shipped(t, "planned-station.yaml", edit...))
-		assert.Equal(t, []string{want}, rules(r), r.Text())
+		r := driven(t, shipped(t, "planned-station.yaml", c.edit...))
+		assert.Equal(t, []string{c.want}, rules(r), r.Text())
+		if c.line > 0 && assert.Len(t, r.Findings, 1, r.Text()) {
+			assert.Equal(t, c.line, r.Findings[0].Line)
+		}
 	}
+}
+
+// The train must not take its idea of a telegram from the code that it is to try.
+func TestSharesNoCodeWithTheDerivation(t *testing.T) {
+	imports := func(pkg string) string {
+		out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", pkg).Output()
+		require.NoError(t, err)
+		return string(out)
+	}
+	assert.NotContains(t, imports("."), "/site/derive")
+	assert.NotContains(t, imports("../../etcs/onboard"), "/internal/site")
+	assert.NotRegexp(t, "/etcs/(onboard|braking)|/lab/", imports("../../site/derive"))
 }
 
 func TestParseTrain(t *testing.T) {

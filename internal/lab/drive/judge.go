@@ -41,6 +41,8 @@ type judge struct {
 
 	// At the release speed a driver goes by the signal, which he can see. So its lower speed does not surprise him.
 	releasing bool
+
+	timedOut string // why the authority has shrunk in this step, if it has
 }
 
 // stepSeconds is how often the driver looks at his display.
@@ -69,6 +71,7 @@ func (l *line) judge(t trial, trace *Trace) []finding {
 	}
 	for j.front < goal || j.speed > 0 && (j.halted || j.stopAt < math.Inf(1)) {
 		before := j.speed
+		j.timedOut = ""
 		if j.brake() == onboard.NoReaction {
 			j.releasing = j.held.End-j.unit.Front() < runOut && j.speed <= j.held.Release+creep
 		}
@@ -92,12 +95,24 @@ func (j *judge) standIn() {
 	}
 }
 
+// report lays a finding to a group's telegram, or without one to the course's last signal.
 func (j *judge) report(severity site.Severity, rule string, by *placed, subject, remedy, format string, args ...any) {
-	line := j.last().Line
+	j.found = append(j.found, finding{severity, rule, j.lineOf(by), subject, remedy, fmt.Sprintf(format, args...)})
+}
+
+func (j *judge) lineOf(by *placed) int {
 	if by != nil && by.line > 0 {
-		line = by.line
+		return by.line
 	}
-	j.found = append(j.found, finding{severity, rule, line, subject, remedy, fmt.Sprintf(format, args...)})
+	return j.last().Line
+}
+
+// origin returns the line that gives what the present authority has at its end, at a signal: the plan's, unless the telegram is written.
+func (j *judge) origin(end *post) (line int, inPlan bool) {
+	if end.plan != nil && (j.giver == nil || j.giver.derived) {
+		return end.Line, true
+	}
+	return j.lineOf(j.giver), false
 }
 
 // identified returns the group of an identity that is nearest to the train, or nil.
@@ -112,6 +127,12 @@ func (j *judge) identified(id onboard.Identity) (nearest *placed) {
 
 func (j *judge) event(e onboard.Event) {
 	j.chart.note(j.run, e)
+	if e.Kind == onboard.TimedOut {
+		j.timedOut = e.Why
+	} else if e.Kind == onboard.Overspeed && j.timedOut != "" && !j.halted {
+		j.outlasts(e)
+		return
+	}
 	// A train whose odometer is wrong learns at a group that it is nearer to its target. No telegram can spare it that.
 	if j.halted || e.Kind == onboard.Overspeed && (j.releasing || j.drift != 0) {
 		return
@@ -124,6 +145,19 @@ func (j *judge) event(e onboard.Event) {
 	} else if !j.trial.fault && j.trial.mustStop == nil {
 		j.unusable(e)
 	}
+}
+
+// outlasts reports a brake that a timer has brought on a driver who lost no time.
+func (j *judge) outlasts(e onboard.Event) {
+	if j.trial.fault {
+		return
+	}
+	end := slices.MinFunc(j.posts, func(a, b post) int { return cmp.Compare(math.Abs(a.at-j.held.End), math.Abs(b.at-j.held.End)) })
+	line, _ := j.origin(&end)
+	j.found = append(j.found, finding{
+		site.Warning, "timer-too-short", line, "", "lengthen the timer, or start it later",
+		fmt.Sprintf("a driver who obeys %s gets the %s at %s, because %s: %s", j.giverWords(), e.Reaction, j.place(j.front), j.timedOut, e.Why),
+	})
 }
 
 // unusable reports what should not happen to a driver who does as he is told.
@@ -187,101 +221,9 @@ func (j *judge) unusable(e onboard.Event) {
 
 func (j *judge) giverWords() string {
 	if j.giver == nil {
-		return "the authority with which it came"
+		return "an authority from in rear"
 	}
 	return j.giver.sender()
-}
-
-// taken holds what the unit now believes against the track.
-func (j *judge) taken() {
-	a, ok := j.unit.Authority()
-	if !ok {
-		return
-	}
-	renewed := a.End != j.held.End || a.Release != j.held.Release || a.EndSpeed != j.held.EndSpeed
-	if !renewed && slices.Equal(a.Speeds, j.held.Speeds) && slices.Equal(a.Gradients, j.held.Gradients) {
-		return
-	}
-	// The giver changes only once the speed is supervised, so that a brake at this group is laid to the one before.
-	if j.flying || j.unit.Permitted()+braking.ServiceMargin(j.speed) >= j.speed {
-		j.giver = j.reading
-	}
-	if j.drift == 0 {
-		shift := j.front - j.unit.Front()
-		j.judgeEnd(a, shift)
-		j.judgeProfiles(a, shift)
-	}
-	j.held = a
-}
-
-func (j *judge) judgeEnd(a onboard.Authority, shift float64) {
-	g, last, end := j.reading, j.last(), a.End+shift
-	says := func(rule, remedy, format string, args ...any) {
-		j.report(site.Error, rule, g, "", remedy, "%s "+format, append([]any{g.sender()}, args...)...)
-	}
-	if !last.halts && last.plan != nil && math.Abs(end-last.at) < signalsGroupGap && a.EndSpeed > last.promised+0.01 {
-		says("speed-too-high", "lower V_EMA", "allows %.0f km/h at %s, where its aspect announces %.0f km/h", a.EndSpeed/braking.Kmh, last.Name, last.promised/braking.Kmh)
-	}
-	if !last.halts || last.plan == nil && last.aspect == "" {
-		return // nothing is known that could bound it
-	}
-	stands := fmt.Sprintf("%s, which shows stop at %s", last.Name, j.place(last.at))
-	previous := slices.IndexFunc(j.posts, func(p post) bool { return p.endsRoutes() && p.at > end-tolerance })
-	switch atLast := previous == len(j.posts)-1; {
-	case end > last.at+tolerance:
-		says("authority-too-long", "end it at that signal, or send it only while the signal is clear", "gives an authority that ends %.0f m beyond %s", end-last.at, stands)
-	case last.plan == nil:
-	case a.Supervised+shift > last.at+last.clear+tolerance:
-		says("danger-point-too-far", "shorten D_DP or D_OL", "supervises %.0f m beyond %s, where %.0f m are kept clear", a.Supervised+shift-last.at, stands, last.clear)
-	case atLast && a.EndSpeed > 0:
-		says("authority-too-long", "make V_EMA 0", "allows %.0f km/h at its end, before %s", a.EndSpeed/braking.Kmh, stands)
-	case atLast && !a.Calculated:
-		if allowed, calculated := j.line.release(last.plan); !calculated && a.Release > allowed+0.01 && a.Release > j.plainRelease(last)+0.01 {
-			says("release-speed", "lower it, or change the plan", "has a release speed of %.0f km/h towards %s; the plan allows %.0f km/h", a.Release/braking.Kmh, stands, allowed/braking.Kmh)
-		}
-	}
-}
-
-// plainRelease returns the release speed of a signal's danger point, whatever its overlap's.
-func (j *judge) plainRelease(p *post) float64 {
-	plain := *p.plan
-	plain.Overlap = nil
-	speed, _ := j.line.release(&plain)
-	return speed
-}
-
-func (j *judge) judgeProfiles(a onboard.Authority, shift float64) {
-	g := j.reading
-	// highest returns the highest value of a profile on a stretch, as far as that lies ahead and before an end.
-	highest := func(p braking.Profile, from, to, end float64) (value, at float64) {
-		from, to = max(from+tolerance, j.front)-shift, min(to-tolerance-shift, end)
-		if from >= to {
-			return math.Inf(-1), 0
-		}
-		value, at = p.At(from), from
-		for _, s := range p {
-			if s.From > from && s.From < to && s.Value > value {
-				value, at = s.Value, s.From
-			}
-		}
-		return value, at + shift
-	}
-	for _, l := range j.limits {
-		if v, at := highest(a.Speeds, l.from, l.end(j.train), a.End); v > l.speed+0.01 {
-			j.report(site.Error, "speed-too-high", g, l.what, "lower the speed, or lengthen its restriction; one of the track holds until the train's rear has left it",
-				"%s allows %.0f km/h at %s, where %s", g.sender(), min(v/braking.Kmh, 600), j.place(at), l.what)
-		}
-	}
-	for _, s := range j.slopes {
-		if perMille, at := highest(a.Gradients, s.From.Metres(), s.To.Metres(), a.Supervised); perMille > s.PerMille+0.01 && !math.IsInf(perMille, 1) {
-			j.report(site.Error, "gradient-too-favourable", g, fmt.Sprint(s.Line), "round gradients towards downhill, and look at Q_GDIR: the train brakes too late",
-				"%s gives %+.0f per mille at %s, where line %d has %+g", g.sender(), perMille, j.place(at), s.Line, s.PerMille)
-		}
-	}
-	if p := j.postOf(g); p != nil && p.plan != nil && p.plan.Meanings[p.aspect].OnSight && j.unit.Mode() != onboard.OnSight && !j.trial.fault {
-		j.report(site.Error, "not-on-sight", g, "", "add a mode profile, packet 80, from the group on",
-			"%s gives %s, but %s at %s means on sight", g.sender(), j.unit.Mode(), p.aspect, p.Name)
-	}
 }
 
 // postOf returns the signal at which a group lies, or nil.
@@ -320,17 +262,30 @@ func (j *judge) stuck() {
 	if next < 0 || j.ahead[next].at > j.last().at {
 		return // it is before the end of a track
 	}
-	g := j.ahead[next].group
-	why, remedy := "it has no release speed", "give the authority a danger point or an overlap with a release speed (D_DP, V_RELEASEDP)"
-	switch {
-	case !authorised:
+	if !authorised {
 		return
-	case a.End+j.front-j.unit.Front() < g.at && j.drift == 0:
-		why, remedy = "its authority ends before that", "let the authority reach to the signal"
-	case a.Calculated:
+	}
+	g, end := j.ahead[next].group, a.End
+	if j.drift == 0 {
+		end += j.front - j.unit.Front()
+	}
+	line, inPlan := j.origin(j.postOf(g))
+	why, remedy := "it has no release speed", "give the authority a danger point or an overlap with a release speed (D_DP, V_RELEASEDP)"
+	if a.Calculated {
 		why, remedy = "the release speed that it calculates is 0", "give a fixed release speed, or keep more track clear beyond the signal"
 	}
-	j.report(site.Error, "group-out-of-reach", j.giver, "", remedy,
-		"with %s the train stands at %s, %.0f m short of %s, and cannot reach it when the signal clears: %s",
-		j.giverWords(), j.place(j.front), j.ahead[next].at-j.antenna(), g, why)
+	switch {
+	case end < g.at && inPlan:
+		line, why = j.lineOf(j.giver), "its authority ends before that, as the aspect also serves a shorter route"
+		remedy = "give the encoder an input with the name of the point where the routes part, or each route its own aspects"
+	case end < g.at:
+		why, remedy = "its authority ends before that", "let the authority reach to the signal"
+	case inPlan:
+		remedy = "give the signal a release_kmh above 0; or, for a calculated one, a danger_km further on"
+	}
+	j.found = append(j.found, finding{
+		site.Error, "group-out-of-reach", line, "", remedy,
+		fmt.Sprintf("with %s the train stands at %s, %.0f m short of %s, and cannot reach it when the signal clears: %s",
+			j.giverWords(), j.place(j.front), j.ahead[next].at-j.antenna(), g, why),
+	})
 }

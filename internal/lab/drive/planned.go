@@ -281,7 +281,7 @@ func (l *line) placeGroups(c *course) (minor []post) {
 		}
 		g := placed{
 			name: p.Name, id: onboard.Identity{Country: p.Country, Group: p.Number}, own: l.groups[p.Name],
-			at: p.At.Metres(), step: step(p.Spacing.Metres(), way), balises: p.Balises, accuracy: float64(p.Accuracy),
+			at: p.At.Metres(), step: step(p.Spacing.Metres(), way), balises: p.Balises, accuracy: float64(p.Accuracy), derived: p.Source == site.Derived,
 		}
 		if !p.Infill && (g.own == nil || g.own.facing == way) {
 			g.signal = p.Signal.Name

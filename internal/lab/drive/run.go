@@ -54,6 +54,8 @@ func (l *line) newRun(c *course, train *Train, hear func(onboard.Event)) *run {
 	if c.given != nil {
 		given := *c.given
 		given.Speeds, given.Gradients = c.speeds(train), c.gradients()
+		// No telegram tells of the track beyond its supervised location, and a limit there would slow the train for nothing.
+		given.Speeds = slices.DeleteFunc(given.Speeds, func(s braking.Step) bool { return s.From >= given.Supervised })
 		for i := range given.Speeds {
 			given.Speeds[i].Value = min(given.Speeds[i].Value, braking.TopSpeed)
 		}
