@@ -33,6 +33,7 @@ func TestDriveReportInABrowser(t *testing.T) {
 	b.open("file://" + saved(t, "runs.html", printed(t, "drive", "-c", filepath.Join(testenv.Root(t), "configs", "planned-station.yaml"), "--format", "html")))
 	b.see("h1, header .badge", `^Lipno\|passed$`)
 	b.see("figcaption", "route A to D with A S13, D S1")
+	b.see("figure .clean", `^\+2 ‰\|level\|−4.5 ‰\|`)
 	b.await(`["limit", "emergency", "permitted", "speed"].every(c => document.querySelector("figure .curve." + c).getTotalLength() > 500)`, "^true$")
 	b.fitsPhone()
 }

@@ -17,13 +17,18 @@ const (
 	panelHeight, panelGap       = 104.0, 22.0
 )
 
-// RunKey explains the curves of [Run].
+// RunKey explains the curves and marks of [Run].
 func RunKey() template.HTML {
 	var c canvas
 	for _, curve := range [][2]string{
 		{"limit", "limit of track and aspect"}, {"emergency", "emergency brake"}, {"service", "service brake"}, {"permitted", "permitted"}, {"speed", "the train"},
 	} {
 		c.draw(`<span><svg width="22" height="8" aria-hidden="true"><path class="curve %s" d="M0 4h22"/></svg>%s</span> `, curve[0], curve[1])
+	}
+	for _, mark := range [][3]string{
+		{"clear", "M0 4h22", "kept clear"}, {"group", "M11 0l5 8h-10z", "balise group: its telegram"}, {"group foreign", "M11 0l5 8h-10z", "another encoder's"},
+	} {
+		c.draw(`<span><svg width="22" height="8" aria-hidden="true"><path class="%s" d="%s"/></svg>%s</span> `, mark[0], mark[1], mark[2])
 	}
 	return template.HTML(`<span class="key">` + c.String() + "</span>")
 }
@@ -54,7 +59,8 @@ func Run(chart drive.Chart, signals func(name string) *site.Signal) template.HTM
 		}
 	}
 	if len(chart.Track.Stretches) > 0 {
-		return p.svg("run", chart.Title, runWidth, rail+56)
+		p.slopes(chart.Track.Slopes, rail+66)
+		return p.svg("run", chart.Title, runWidth, rail+76)
 	}
 	return p.svg("run", chart.Title, runWidth, rail+35)
 }
@@ -180,8 +186,8 @@ func (p *plot) strip(t drive.Track, rail float64, signals func(string) *site.Sig
 	var above, below, tracks rows
 	for _, s := range t.Stretches {
 		label := fmt.Sprintf("%s, km %.3f", s.Track, s.Km)
-		x, row := tracks.place(p.x(s.From)+0.42*textWidth(label), label)
-		p.draw(`<path class="rule" d="M%.1f %gv46"/><text class="middle" x="%.1f" y="%g">%s</text>`, p.x(s.From), rail, x, rail+42+10*row, label)
+		x, row := tracks.place(p.x(s.From)+0.42*textWidth(label)+3, label)
+		p.draw(`<path class="rule" d="M%.1f %gv%g"/><text class="middle" x="%.1f" y="%g">%s</text>`, p.x(s.From), rail+33, 11+10*row, x, rail+42+10*row, label)
 	}
 	for _, s := range t.Signals {
 		x := p.x(s.At)
@@ -210,6 +216,24 @@ func (p *plot) strip(t drive.Track, rail float64, signals func(string) *site.Sig
 		if p.draw(`<path class="%s" d="M%.1f %gl5 8h-10z"><title>%s</title></path>`, class, p.x(g.At), rail+1, label); below.fits(p.x(g.At), label) {
 			middle, row := below.place(p.x(g.At), label)
 			p.draw(`<text class="middle" x="%.1f" y="%g">%s</text>`, middle, rail+20+11*row, label)
+		}
+	}
+}
+
+// slopes draws each gradient as a line that rises or falls, with its value where that has room.
+func (p *plot) slopes(slopes []drive.Slope, y float64) {
+	for _, s := range slopes {
+		from, to, label := p.x(s.From), p.x(s.To), strings.Replace(fmt.Sprintf("%+.3g ‰", s.PerMille), "-", "−", 1)
+		if s.PerMille == 0 {
+			label = "level"
+		}
+		if to <= from {
+			continue
+		}
+		rise := min(max(s.PerMille, -6), 6)
+		p.draw(`<path class="slope" d="M%.1f %gv14m0 %.1fL%.1f %.1f"><title>%s</title></path>`, from, y-7, rise-7, to, y-rise, label)
+		if to-from > textWidth(label) {
+			p.draw(`<text class="middle clean" x="%.1f" y="%g" dy=".35em">%s</text>`, (from+to)/2, y, label)
 		}
 	}
 }

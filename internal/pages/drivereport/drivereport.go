@@ -6,7 +6,9 @@ import (
 	_ "embed"
 	"html/template"
 	"io"
+	"slices"
 
+	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/lab/drive"
 	"github.com/leu/leu/internal/pages/artwork"
 	"github.com/leu/leu/internal/site"
@@ -33,6 +35,12 @@ func HTML(w io.Writer, r *drive.Report, version string) error {
 }
 
 func (r report) Failed() bool { return r.Count(site.Error) > 0 }
+
+// ErrorsFirst returns the findings so that the one whose run is unfolded is among the worst.
+func (r report) ErrorsFirst() []drive.Finding {
+	rank := func(f drive.Finding) int { return etcs.Bit(f.Severity != site.Error) }
+	return slices.SortedStableFunc(slices.Values(r.Findings), func(a, b drive.Finding) int { return rank(a) - rank(b) })
+}
 
 func (r report) Draw(chart drive.Chart) template.HTML {
 	return artwork.Run(chart, func(name string) *site.Signal {
