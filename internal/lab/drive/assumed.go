@@ -211,7 +211,7 @@ func (l *line) approaching(in infill, first groupCase) []*course {
 const unknownSignal = "the next signal"
 
 func (l *line) placeAt(link onboard.Link, own *group) placed {
-	g := placed{name: link.Identity.String(), id: link.Identity, own: own, at: link.At, step: step(assumedSpacing, link.Direction), balises: 2}
+	g := placed{name: link.String(), id: link.Identity, own: own, at: link.At, step: step(assumedSpacing, link.Direction), balises: 2}
 	if known := l.identified[g.id]; known != nil {
 		g.name = known.Name
 	}
