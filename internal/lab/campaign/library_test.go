@@ -38,7 +38,7 @@ func library(t *testing.T) map[string][]byte {
 }
 
 // unseen are the cases from which the undetectable faults come. Of the others, a test has time for every fifth.
-var unseen = regexp.MustCompile(`(blown-fuse|welded-relay|crossed-flasher|flasher-stuck-lit).* with the command$`)
+var unseen = regexp.MustCompile(`(blown-fuse|welded-relay|crossed-flasher|flasher-stuck-lit).* with the command$|: welded-relay at \w+$`)
 
 func TestTheLibraryPassesAndCheckFindsTheSameFaults(t *testing.T) {
 	for name, text := range library(t) {
