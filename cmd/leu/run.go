@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"syscall"
@@ -65,6 +66,9 @@ not there is a warning, and is tried again; --check tries them all, and ends.`,
 // minThreads lets the kernel share a small processor. Go would let a busy writer keep an output waiting for 10 ms at a time.
 const minThreads = 4
 
+// gcPercent keeps the heap near what is in use. That is mostly the recorder's samples, which cost a collection nothing.
+const gcPercent = 40
+
 func run(cmd *cobra.Command) error {
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -72,6 +76,9 @@ func run(cmd *cobra.Command) error {
 	signal.Notify(hangUps, syscall.SIGHUP)
 	signal.Ignore(syscall.SIGPIPE) // a reader that leaves must not take the telegram with it
 	runtime.GOMAXPROCS(max(minThreads, runtime.GOMAXPROCS(0)))
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 
 	set, config, err := loadSite(cmd)
 	if err != nil {

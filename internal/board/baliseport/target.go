@@ -33,7 +33,8 @@ func Target(name string) func() (io.WriteCloser, error) {
 		}
 		mode = os.O_APPEND
 		rawpipe.Shrink(f) // to 29 ms of the stream, where it would queue half a second
-		return &file{File: f, out: Paced(rawpipe.File(f))}, nil
+		timer := rawpipe.NewTimer()
+		return &file{File: f, timer: timer, out: &paced{WriteCloser: rawpipe.File(f), start: time.Now(), sleep: timer.Sleep}}, nil
 	}
 }
 
@@ -64,6 +65,7 @@ func Try(name string) error {
 type file struct {
 	*os.File
 	out   io.Writer
+	timer *rawpipe.Timer
 	held  []byte
 	begun bool
 }
@@ -83,14 +85,22 @@ func (f *file) Write(p []byte) (int, error) {
 	return min(n, len(p)), err
 }
 
+func (f *file) Close() error {
+	_ = f.timer.Close() // it holds nothing
+	return f.File.Close()
+}
+
 type paced struct {
 	io.WriteCloser
+	sleep func(time.Duration)
 	start time.Time
 	bytes int64
 }
 
 // Paced holds a writer that has no clock of its own to the rate of interface C.
-func Paced(w io.WriteCloser) io.WriteCloser { return &paced{WriteCloser: w, start: time.Now()} }
+func Paced(w io.WriteCloser) io.WriteCloser {
+	return &paced{WriteCloser: w, start: time.Now(), sleep: time.Sleep}
+}
 
 // Write waits afterwards, so that what it writes is fresh.
 func (p *paced) Write(cells []byte) (int, error) {
@@ -99,7 +109,7 @@ func (p *paced) Write(cells []byte) (int, error) {
 		p.start = p.start.Add(time.Second)
 	}
 	if err == nil {
-		time.Sleep(time.Duration(p.bytes)*time.Second/interfacec.BytesPerSecond - time.Since(p.start))
+		p.sleep(time.Duration(p.bytes)*time.Second/interfacec.BytesPerSecond - time.Since(p.start))
 	}
 	return n, err
 }

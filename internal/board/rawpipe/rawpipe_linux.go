@@ -1,4 +1,4 @@
-// Package rawpipe reads and writes pipes without telling Go's scheduler.
+// Package rawpipe reads and writes pipes, and sleeps, without telling Go's scheduler.
 //
 // Every ordinary system call of an idle program wakes the runtime's monitor
 // thread. At a few hundred a second, that costs more than the encoder. A call

@@ -6,6 +6,7 @@ import (
 	"os"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -35,4 +36,15 @@ func TestAReaderThatLeftIsAnError(t *testing.T) {
 	require.NoError(t, r.Close())
 	_, err = File(w).Write([]byte{1})
 	assert.ErrorIs(t, err, syscall.EPIPE)
+}
+
+func TestATimerSleepsAtLeastAsLongAsAskedAlsoOnceClosed(t *testing.T) {
+	timer := NewTimer()
+	for range 2 {
+		start := time.Now()
+		timer.Sleep(-time.Second)
+		timer.Sleep(5 * time.Millisecond)
+		assert.GreaterOrEqual(t, time.Since(start), 5*time.Millisecond)
+		_ = timer.Close()
+	}
 }

@@ -6,6 +6,7 @@ package rawpipe
 import (
 	"io"
 	"os"
+	"time"
 )
 
 // File returns f.
@@ -16,3 +17,15 @@ func Stdin() io.Reader { return os.Stdin }
 
 // Shrink does nothing.
 func Shrink(*os.File) {}
+
+// A Timer sleeps in the ordinary way.
+type Timer struct{}
+
+// NewTimer returns one.
+func NewTimer() *Timer { return &Timer{} }
+
+// Sleep is [time.Sleep].
+func (*Timer) Sleep(d time.Duration) { time.Sleep(d) }
+
+// Close does nothing.
+func (*Timer) Close() error { return nil }

@@ -1,8 +1,9 @@
+//go:build manual
+
 package audit
 
 import (
 	"encoding/json"
-	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,8 +18,6 @@ import (
 	"github.com/leu/leu/internal/testkit/shipped"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
-
-var spoil = flag.Bool("spoil", false, "build the encoder and the guard with one mistake at a time, which takes minutes")
 
 // A mistake is some pairs of old and new text in a file.
 type mistake struct {
@@ -55,9 +54,6 @@ var guardMistakes = []mistake{
 
 // spoilt runs a test of a package that is built with a mistake, and returns what it prints.
 func spoilt(t *testing.T, m mistake, pkg, test string) string {
-	if !*spoil {
-		t.Skip("it needs -spoil")
-	}
 	root, dir := testenv.Root(t), t.TempDir()
 	source, err := os.ReadFile(filepath.Join(root, m.file))
 	require.NoError(t, err)
@@ -70,7 +66,7 @@ func spoilt(t *testing.T, m mistake, pkg, test string) string {
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "spoilt.go"), []byte(text), 0o600))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "overlay.json"), overlay, 0o600))
-	cmd := exec.Command("go", "test", "-vet=off", "-count=1", "-overlay", filepath.Join(dir, "overlay.json"), "-v", "-run", test, pkg)
+	cmd := exec.Command("go", "test", "-tags", "manual", "-vet=off", "-count=1", "-overlay", filepath.Join(dir, "overlay.json"), "-v", "-run", test, pkg)
 	cmd.Dir = root
 	output, _ := cmd.CombinedOutput() // it is meant to fail
 	return string(output)
@@ -81,7 +77,7 @@ func TestTheGuardCutsOffASpoiltEncoder(t *testing.T) {
 		t.Run(m.name, func(t *testing.T) {
 			output := spoilt(t, m, "./internal/lab/audit", "^TestTheGuardObjectsWhereTheOracleDoes$")
 			assert.Regexp(t, `the guard cuts off [1-9]`, output)
-			t.Log(regexp.MustCompile(`of \d+ cases.*`).FindString(output))
+			t.Log(regexp.MustCompile(`of \d+ cases.*|let pass: .*`).FindAllString(output, -1))
 		})
 	}
 }
@@ -108,7 +104,9 @@ func TestTheGuardObjectsWhereTheOracleDoes(t *testing.T) {
 		}
 		objections, err := both(cases[i].Config(), &cases[i].Scenario, cases[i].Options())
 		require.NoError(t, err)
-		failed, cut = failed+1, cut+min(len(objections), 1)
+		if failed, cut = failed+1, cut+min(len(objections), 1); len(objections) == 0 {
+			t.Logf("let pass: %s;", cases[i].What)
+		}
 	}
 	assert.Zero(t, failed, "of %d cases the oracle calls %d unsafe, and of those the guard cuts off %d", tried, failed, cut)
 }

@@ -25,10 +25,10 @@ var all = flag.Bool("all", false, "prove the tables with flashing aspects too, w
 
 func TestShippedTablesAreProved(t *testing.T) {
 	for name, config := range shipped.Configurations(t) {
+		if !*all && slices.ContainsFunc(site.Of(config).Signals, func(s site.Signal) bool { return len(s.Flashes) > 0 }) {
+			continue
+		}
 		t.Run(name, func(t *testing.T) {
-			if !*all && slices.ContainsFunc(site.Of(config).Signals, func(s site.Signal) bool { return len(s.Flashes) > 0 }) {
-				t.Skip("it needs -all")
-			}
 			r, err := Run(t.Context(), config, nil, MaxStates, func(int) {})
 			require.NoError(t, err)
 			assert.False(t, r.Failed(), r.Text())
