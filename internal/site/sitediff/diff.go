@@ -167,12 +167,19 @@ func (c *differ) telegram(where string, before, after *site.Telegram) {
 		c.add(Change{Where: within(where, "shaped bits"), Old: before.Shaped.String(), New: after.Shaped.String()})
 		return
 	}
-	if old, now, more := a.Permit().String(), b.Permit().String(), c.exceeds(before, after); old != now || more != nil {
-		c.add(Change{where, old, now, more})
+	old, now, more := a.Permit().String(), b.Permit().String(), c.exceeds(before, after)
+	since, differences := len(c.changes), etcs.Diff(a, b)
+	if old != now || more != nil && len(differences) > 1 { // a lone difference takes the blame itself
+		c.add(Change{Where: where, Old: old, New: now})
 	}
-	for _, d := range etcs.Diff(a, b) {
-		c.add(Change{Where: within(where, d.Where), Old: d.A, New: d.B})
+	for _, d := range differences {
+		change := Change{Where: within(where, d.Where), Old: d.A, New: d.B}
+		if more == nil {
+			change.PermitsMore = relaxes(d)
+		}
+		c.add(change)
 	}
+	c.blame(since, more)
 }
 
 var capital = regexp.MustCompile(`\B[A-Z]`)

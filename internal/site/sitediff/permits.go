@@ -91,6 +91,8 @@ func (c *differ) loosens(field string, before, after any) []string {
 		return signalLoosens(field, old, after.(site.Signal))
 	case site.Aspect:
 		return c.aspectLoosens(field, old, after.(site.Aspect))
+	case site.PlanSignal:
+		return placeLoosens(old, after.(site.PlanSignal))[field]
 	case site.Balise:
 		now := after.(site.Balise)
 		return map[string][]string{
@@ -99,6 +101,16 @@ func (c *differ) loosens(field string, before, after any) []string {
 		}[field]
 	}
 	return nil
+}
+
+// placeLoosens holds even if no telegram of this site ends at the signal: another encoder's may.
+func placeLoosens(old, now site.PlanSignal) map[string][]string {
+	stays := now.Place == old.Place // the distances are from the signal
+	return map[string][]string{
+		"Danger":  when(stays && now.Danger > old.Danger, "a danger point further on"),
+		"Release": when(now.Release > old.Release && old.Release != site.NationalRelease && now.Release > 0, "a higher release speed"),
+		"Overlap": when(stays && now.Clear() > old.Clear() && now.Clear() > now.Danger, "a longer overlap"),
+	}
 }
 
 func wider(old, now sinterface.Limit) []string {

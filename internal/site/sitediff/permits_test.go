@@ -103,6 +103,10 @@ func TestWhatElsePermitsMore(t *testing.T) {
 		{"pl-entry-signal.yaml", "[0.8, 1.25]", "[0.7, 1.25]", "more passes for flashing"},
 		{"pl-entry-signal.yaml", "    frequency_hz: {dark: [0, 45], lit: [45, 65]}\n", "", "the frequency is no longer limited"},
 		{"pl-entry-signal.yaml", "    inrush_ms: 250\n", "    inrush_ms: 250\n    lit_states: [{name: weak, current_ma: [90, 110]}]\n", "a further state passes for lit"},
+		{"pl-entry-signal.yaml", "V_MAMODE: 40", "V_MAMODE: 50", "a higher V_MAMODE"},
+		{"pl-entry-signal.yaml", "V_STATIC: 160", "V_STATIC: 200", "a higher V_STATIC"},
+		{"planned-station.yaml", "danger_km: 12.25", "danger_km: 12.29", "a danger point further on"},
+		{"planned-station.yaml", "12.25, release_kmh: 20", "12.25, release_kmh: 35", "a higher release speed"},
 		{"station.yaml", "point_1: straight, ", "", "it holds in more cases"},
 		{"planned-station.yaml", "km: 13.15, danger_km", "km: 13.17, danger_km", "plan, signal C: km 13.150 of track main, rising -> km 13.170 of track main, rising"},
 	} {
