@@ -27,7 +27,7 @@ type Survey struct {
 
 // A Margin is the range of one quantity in one state, in the configuration's units.
 type Margin struct {
-	State    string     `json:"state"`    // "dark", "lit", or the name of another lit state
+	State    string     `json:"state"`    // "dark", "lit", "dim", or the name of another lit state
 	Quantity string     `json:"quantity"` // the configuration's key
 	Seconds  float64    `json:"seconds"`
 	Min      float64    `json:"min"`
@@ -56,7 +56,7 @@ func NewSurveyor(s *site.Site, format adc.Format) *Surveyor {
 	all := &Surveyor{site: s}
 	for _, c := range chambers {
 		lamp := c.lampType.Physical()
-		all.surveyors = append(all.surveyors, surveyor{chamber: c, lamp: lamp, extents: make([][len(site.QuantityKeys)]extent, 1+len(lamp.Lit))})
+		all.surveyors = append(all.surveyors, surveyor{chamber: c, lamp: lamp, extents: make([][len(site.QuantityKeys)]extent, 2+len(lamp.Lit))})
 	}
 	all.Meter = measure.NewMeter(format, pairs, sinterface.Step.Seconds(), func(row *measure.Row) {
 		for i := range all.surveyors {
@@ -95,10 +95,11 @@ type surveyor struct {
 
 	recent [stepsBeforeEdge]step // held back until no edge has followed them
 	fed    bool
+	dim    bool    // fed, but only as in the off phase of a flashing
 	level  float64 // that said so
 	run    int     // steps since the last edge
 
-	extents        [][len(site.QuantityKeys)]extent // dark, then each lit state
+	extents        [][len(site.QuantityKeys)]extent // dark, each lit state, and dim
 	offsets        [2]means                         // while dark, and while lit on alternating current
 	starved, stray int                              // steps with a voltage and no current, and with a current that comes and goes without one
 	darkMeans      [2]float64                       // the least and the greatest of the current
@@ -122,8 +123,9 @@ func (v *surveyor) add(now step, skipJumps bool) {
 	}
 	x := now.Of(idle.Quantity)
 	const jump = 0.05 // from one step to the next
-	if fed := !idle.Contains(x); fed != v.fed || math.IsNaN(x) || skipJumps && fed && math.Abs(x-v.level) > jump*x {
-		v.fed, v.run = fed, 0
+	dimmed, dims := v.lamp.Dim.Limit(idle.Quantity)
+	if fed, dim := !idle.Contains(x), dims && dimmed.Contains(x); fed != v.fed || dim != v.dim || math.IsNaN(x) || skipJumps && fed && math.Abs(x-v.level) > jump*x {
+		v.fed, v.dim, v.run = fed, dim, 0
 	}
 	v.level = x
 	settling := stepsAfterEdge
@@ -140,6 +142,10 @@ func (v *surveyor) add(now step, skipJumps bool) {
 
 func (v *surveyor) count(s *step) {
 	state, window := 0, v.lamp.Dark
+	if v.fed && v.dim {
+		v.extend(len(v.extents)-1, v.lamp.Dim, s)
+		return
+	}
 	if v.fed {
 		state = 1 + v.nearestState(&s.Measurement)
 		window = v.lamp.Lit[state-1].Window
@@ -148,6 +154,15 @@ func (v *surveyor) count(s *step) {
 		}
 	}
 	v.compareCurrent(s)
+	v.extend(state, window, s)
+	alternating := s.Frequency > 0 && math.Abs(s.means[v.watched()]) < 0.7*s.Of(v.watched())
+	if sum := s.means[0] + s.means[1]; (!v.fed || alternating) && !math.IsNaN(sum-sum) {
+		o := &v.offsets[min(state, 1)]
+		o.sums[0], o.sums[1], o.steps = o.sums[0]+s.means[0], o.sums[1]+s.means[1], o.steps+1
+	}
+}
+
+func (v *surveyor) extend(state int, window sinterface.Window, s *step) {
 	for _, l := range window {
 		x, e := s.Of(l.Quantity), &v.extents[state][l.Quantity]
 		if math.IsNaN(x-x) || !v.fed && l.Quantity == sinterface.Frequency {
@@ -159,11 +174,6 @@ func (v *surveyor) count(s *step) {
 		if e.min, e.max = min(e.min, x), max(e.max, x); !l.Contains(x) {
 			e.outside++
 		}
-	}
-	alternating := s.Frequency > 0 && math.Abs(s.means[v.watched()]) < 0.7*s.Of(v.watched())
-	if sum := s.means[0] + s.means[1]; (!v.fed || alternating) && !math.IsNaN(sum-sum) {
-		o := &v.offsets[min(state, 1)]
-		o.sums[0], o.sums[1], o.steps = o.sums[0]+s.means[0], o.sums[1]+s.means[1], o.steps+1
 	}
 }
 
@@ -210,7 +220,7 @@ func (v *surveyor) nearestState(m *sinterface.Measurement) (nearest int) {
 
 func (v *surveyor) margins() []Margin {
 	margins := []Margin{}
-	for i, state := range slices.Concat([]sinterface.LitState{{Name: "dark", Window: v.lamp.Dark}}, v.lamp.Lit) {
+	for i, state := range slices.Concat([]sinterface.LitState{{Name: "dark", Window: v.lamp.Dark}}, v.lamp.Lit, []sinterface.LitState{{Name: "dim", Window: v.lamp.Dim}}) {
 		for _, l := range state.Window {
 			q, e := l.Quantity, v.extents[i][l.Quantity]
 			if e.steps == 0 {

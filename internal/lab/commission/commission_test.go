@@ -158,6 +158,9 @@ func TestWhatIsFound(t *testing.T) {
 		"^error outside-window: green, lit: current_ma is 23[^|]*$":                                                                     b.with("green_i", 1.1),
 		"^warning thin-margin: green, lit: voltage_v [^|]*$":                                                                            b.with("green_u", 0.915),
 		"^error not-found: of the 9 steps, the recording does not show 8 \\(S10\\) and 9 [^|]*$":                                        claiming("S1,S2,S3,S5,S1,S13,S1,S10,S1"),
+		"^error not-found: of the 16 steps, the recording does not show 8 [^|]*$":                                                       claiming("S1,S2,S3,S5,S1,S13,S1,S10,S11,S12,S1,S6,S7,S8,S1,Sz"),
+		"^error not-found: of the 12 steps, the recording does not show 6 \\(S6\\), [^|]* and 10 \\(S1\\)$":                             claiming("S1,S2,S3,S5,S1,S6,S7,S8,S9,S1,S13,S1"),
+		"^warning extra-step: before the first step or after the last, the recording shows more: from 4[^|]*$":                          claiming("S5,S1,S13,S1"),
 		"^warning extra-step: from 8.* green_u flashing, green_i flashing, [^|]*$":                                                      claiming("S1,S2,S5,S1,S13,S1"),
 	} {
 		assert.Regexp(t, want, strings.Join(b.findings(t, "never-shown"), "|"))
@@ -172,11 +175,29 @@ func TestEveryWayOfSensingPassesItsOwnSequence(t *testing.T) {
 	paths, err := filepath.Glob(filepath.Join(testenv.Root(t), "testdata", "sensing", "*.yaml"))
 	require.NoError(t, err)
 	paths = append(paths, filepath.Join(testenv.Root(t), "testdata", "released", "b5026f2", "station.yaml"), filepath.Join(testenv.Root(t), "testdata", "released", "b5026f2", "init", "cz-main.yaml"))
+	for _, name := range []string{"led-signal", "planned-station", "station"} {
+		paths = append(paths, filepath.Join(testenv.Root(t), "configs", name+".yaml"))
+	}
 	for _, path := range slices.DeleteFunc(paths, func(path string) bool { return strings.Contains(path, "scenario") }) {
 		config, err := configs.Load(path)
 		require.NoError(t, err)
 		assert.Empty(t, record(t, config, "", commission.Hold(site.Of(config))).findings(t, "thin-margin", "not-told-apart"), filepath.Base(path))
 	}
+}
+
+func TestAChannelWithAnErrorIsNotRecordedAsSound(t *testing.T) {
+	session := record(t, load(t, polish), "S1,S2,S5", 4*time.Second).with("green_i", -1).with("red_u", 1.2).session(t)
+	for session.Read() == nil {
+	}
+	report, err := session.Report("bench", "A", 0)
+	require.NoError(t, err)
+	faults := map[string]string{}
+	for _, c := range report.Channels {
+		if c.Fault != "" {
+			faults[c.Name] = c.Fault
+		}
+	}
+	assert.Equal(t, map[string]string{"green_i": "reversed", "red_u": "outside its window"}, faults)
 }
 
 type guide []string

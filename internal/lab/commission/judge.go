@@ -40,11 +40,25 @@ func (q *inquiry) judgeSteps(r *Report, stretches []stretch, places []int, start
 			"of the %d steps, the recording does not show %s", len(places), list(missing))
 	}
 	found := slices.DeleteFunc(slices.Clone(places), func(at int) bool { return at < 0 })
+	if len(found) == 0 {
+		return
+	}
+	var outside []string
 	for i, t := range stretches {
-		if len(found) > 0 && i > found[0] && i < slices.Max(found) && !slices.Contains(found, i) && t.to-t.from > 2*q.meter.longestPhase() {
+		when := fmt.Sprintf("from %.1f to %.1f s", seconds(t.from, start), seconds(t.to, start))
+		switch {
+		case slices.Contains(found, i) || t.to-t.from <= 2*q.meter.longestPhase():
+		case i > found[0] && i < slices.Max(found):
 			q.report(site.Warning, "extra-step", 0, "add it to the steps; if the interlocking fell back by itself, look for a failed lamp",
-				"from %.1f to %.1f s the channels show %s, which is not among the steps there", seconds(t.from, start), seconds(t.to, start), q.shows(t.picture, nil))
+				"%s the channels show %s, which is not among the steps there", when, q.shows(t.picture, nil))
+		case isActive(t.picture) && !slices.Equal(t.picture, q.atRest()):
+			outside = append(outside, when)
 		}
+	}
+	// Crossed wires can make another part of the recording look just like the steps.
+	if outside != nil {
+		q.report(site.Warning, "extra-step", 0, "give all that was shown with --shown, or choose the part with --from and --to; until then the steps may have been found in the wrong place",
+			"before the first step or after the last, the recording shows more: %s", list(outside))
 	}
 }
 
@@ -60,6 +74,7 @@ func (q *inquiry) judgeMargins() (surveys []calibrate.Survey) {
 		line := q.roles[i].signal.Chambers[q.roles[i].chamber].Line
 		if surveys = append(surveys, survey); survey.Reversed {
 			own := q.circuit(i)
+			q.faults[own[1]] = "reversed"
 			q.report(site.Error, "reversed", q.roles[own[1]].Line, "turn the sensor round, or give its channel sign: -1",
 				"%s is reversed, or else %s: power flows backwards in %s", q.roles[own[1]].Name, q.roles[own[0]].Name, q.place(i))
 			continue
@@ -67,10 +82,12 @@ func (q *inquiry) judgeMargins() (surveys []calibrate.Survey) {
 		for _, m := range survey.Margins {
 			measured := fmt.Sprintf("%s, %s: %s is %.4g to %.4g, and its window %g to %g", q.place(i), m.State, m.Quantity, m.Min, m.Max, m.Window[0], m.Window[1])
 			if m.Quantity == site.QuantityKeys[sinterface.Current] && m.Max < m.Window[0]/4 {
+				q.mark(i, current, "dead")
 				q.report(site.Error, "dead", line, "check the bulb, and the sensor's gain", "%s is dead: it draws only %.3g mA, where lit is %g to %g", q.place(i), m.Max, m.Window[0], m.Window[1])
 				break
 			}
 			if m.Outside > lasting*m.Seconds {
+				q.mark(i, map[string]string{site.QuantityKeys[sinterface.Voltage]: voltage, site.QuantityKeys[sinterface.Current]: current}[m.Quantity], "outside its window")
 				q.report(site.Error, "outside-window", line, "check the lamp, the supply, and the channel's gain and offset; 'leu measure -c' has hints", "%s", measured)
 			} else if m.Margin < thinMargin*(m.Window[1]-m.Window[0]) {
 				q.report(site.Warning, "thin-margin", line, "adjust the supply or the transformer's tap, or hold the window against the lamp's data sheet",
@@ -79,6 +96,15 @@ func (q *inquiry) judgeMargins() (surveys []calibrate.Survey) {
 		}
 	}
 	return surveys
+}
+
+// mark notes a fault for the channels of one kind in role i's circuit; "" is every kind.
+func (q *inquiry) mark(i int, kind, fault string) {
+	for _, k := range q.circuit(i) {
+		if kind == "" || q.roles[k].kind == kind {
+			q.faults[k] = fault
+		}
+	}
 }
 
 // A listener follows the encoder's events.

@@ -100,6 +100,9 @@ func (m *meter) spanOf(i int) span {
 		never.low = s.low
 		return never
 	}
+	if top > r.dim { // the off phase of some lamps is brighter than half
+		s.threshold = max(s.threshold, r.dim)
+	}
 	return s
 }
 

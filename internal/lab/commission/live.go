@@ -22,7 +22,7 @@ type Guide interface {
 func (s *Session) Lead(ctx context.Context, guide Guide, wait time.Duration) error {
 	thresholds := make([]float64, len(s.meter.roles))
 	for i, r := range s.meter.roles {
-		thresholds[i] = max(r.quiet.Max, r.active.Min/2)
+		thresholds[i] = max(r.quiet.Max, r.active.Min/2, r.dim)
 	}
 	frames := func(d time.Duration) int { return int(d.Seconds() / frameSeconds) }
 	hold, wanted := frames(Hold(s.site))*2/3, s.wanted(nil)

@@ -44,7 +44,8 @@ type StepResult struct {
 type ChannelResult struct {
 	Name    string `json:"name"`
 	Of      string `json:"of"`
-	Carries string `json:"carries"` // the channel whose part it plays, or ""
+	Carries string `json:"carries"`         // the channel whose part it plays, or ""
+	Fault   string `json:"fault,omitempty"` // of one that plays its own
 	Idle    string `json:"idle"`
 	Active  string `json:"active"` // "" if it never was
 }
@@ -90,7 +91,7 @@ func byRole(pictures []picture, roles int) []picture {
 
 // Report judges all that has been read. The first sample has the time start. The session cannot go on after it.
 func (s *Session) Report(recording, usual string, start time.Duration) (*Report, error) {
-	q := &inquiry{Session: s, roles: s.meter.roles}
+	q := &inquiry{Session: s, roles: s.meter.roles, faults: map[int]string{}}
 	var thresholds []float64
 	for i := range q.roles {
 		q.spans = append(q.spans, s.meter.spanOf(i))
@@ -169,7 +170,7 @@ func (q *inquiry) channels() (results []ChannelResult) {
 			}
 			return r.quiet.Quantity.Format(x)
 		}
-		c := ChannelResult{Name: r.Name, Of: r.kind + " of " + q.place(i), Active: level(q.spans[i].high)}
+		c := ChannelResult{Name: r.Name, Of: r.kind + " of " + q.place(i), Fault: q.faults[i], Active: level(q.spans[i].high)}
 		if slices.Contains(q.seen[i], idle) {
 			c.Idle = level(q.spans[i].low)
 		}

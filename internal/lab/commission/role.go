@@ -39,6 +39,7 @@ type role struct {
 	against bool // a contact that is closed while its relay is dropped
 
 	quiet, active sinterface.Limit // its windows
+	dim           float64          // halfway from the dim window to the lit one; 0 without one
 	alternating   bool
 }
 
@@ -106,6 +107,9 @@ func (r role) sensing(lamp *site.LampType, q sinterface.Quantity) role {
 	lit, _ := lamp.Lit[0].Window.Limit(q)
 	hertz, _ := lamp.Lit[0].Window.Limit(sinterface.Frequency)
 	r.quiet, r.active, r.alternating = dark.Limit, lit.Limit, hertz.Min > 0
+	if dim, has := lamp.Dim.Limit(q); has {
+		r.dim = (dim.Max + lit.Min) / 2
+	}
 	r.quiet.Quantity = q
 	return r
 }

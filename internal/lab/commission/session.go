@@ -111,18 +111,24 @@ func (s *Session) take(block adc.Block) error {
 // Elapsed returns the time that the samples so far cover.
 func (s *Session) Elapsed() time.Duration { return s.encoder.Elapsed() }
 
+// atRest returns the picture before the first step.
+func (s *Session) atRest() (p picture) {
+	rest := resting(s.site)
+	for _, r := range s.meter.roles {
+		p = append(p, r.wanted(s.site, rest[r.of], 0))
+	}
+	return p
+}
+
 // wanted returns the picture of each step. Of an aspect with several patterns it takes one that is among the stretches, or else the first.
 func (s *Session) wanted(stretches []stretch) (pictures []picture) {
-	now, rest := make(picture, len(s.meter.roles)), resting(s.site)
+	now := s.atRest()
 	set := func(of, to string, pattern int) {
 		for i, r := range s.meter.roles {
 			if r.of == of {
 				now[i] = r.wanted(s.site, to, pattern)
 			}
 		}
-	}
-	for of, to := range rest {
-		set(of, to, 0)
 	}
 	for _, step := range s.steps {
 		pattern := 0

@@ -16,7 +16,8 @@ type inquiry struct {
 	spans        []span
 	seen, wanted []picture // by role: its state in each of those steps
 	found        []Step
-	carries      []int // by role: whose part it plays; -1 for nobody's
+	carries      []int          // by role: whose part it plays; -1 for nobody's
+	faults       map[int]string // by role: what is wrong with one that plays its own part
 	findings     []site.Finding
 }
 
