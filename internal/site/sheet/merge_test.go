@@ -97,6 +97,38 @@ func TestUnchangedWorkbookChangesNoByte(t *testing.T) {
 	}
 }
 
+// The last number of each column stands for the others.
+func TestAnyColumnOfAShippedWorkbookComesBack(t *testing.T) {
+	const marker = "7771"
+	paths, err := fs.Glob(os.DirFS(testenv.Root(t)), "configs/*.yaml")
+	require.NoError(t, err)
+	for _, path := range paths {
+		d := newDesk(t, fileText(t, path))
+		for _, name := range d.GetSheetList()[len(site.Of(d.config).Signals) : d.SheetCount-1] {
+			columns, err := d.GetCols(name)
+			require.NoError(t, err)
+			for x, column := range columns {
+				y := len(column) - 1
+				for ; y > 0 && (column[y] == "" || strings.Trim(column[y], "-.0123456789") != ""); y-- {
+				}
+				if y == 0 || column[0] == "no." {
+					continue
+				}
+				cell, _ := excelize.CoordinatesToCellName(x+1, y+1)
+				require.NoError(t, d.SetCellValue(name, cell, 7771))
+				merged, err := d.merge()
+				require.NoError(t, err, "%s, %s, %s", path, name, column[0])
+				before, after, _ := strings.Cut(merged, marker)
+				if shared := strings.ContainsAny(before[strings.LastIndex(before, "\n"):], "&*"); !shared { // or else a key is added, to part it from the others
+					assert.Equal(t, d.text, before+column[y]+after, "%s, %s, %s", path, name, column[0])
+				}
+				assert.Equal(t, 1, strings.Count(merged, marker))
+				require.NoError(t, d.SetCellValue(name, cell, column[y]))
+			}
+		}
+	}
+}
+
 const (
 	releasedPolish  = "testdata/released/b5026f2/pl-entry-signal.yaml"
 	releasedStation = "testdata/released/b5026f2/station.yaml"

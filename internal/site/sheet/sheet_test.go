@@ -121,6 +121,12 @@ func TestWayRoundWithoutColourNames(t *testing.T) {
 	}
 }
 
+func TestAStopTelegramThatTheTableDoesNotAskForIsNoted(t *testing.T) {
+	_, notes, err := sheet.Read("t", []byte("aspect,red,green,stop,speed\nS1,ON,OFF,yes,40\nS2,OFF,ON,,\n"), sheet.Options{})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"S1 is the stop aspect, so its speed is not used", "cell E3 gives S2 no speed, so it gets a stop telegram"}, notes[1:])
+}
+
 func TestMistakesNameTheirCells(t *testing.T) {
 	for _, c := range [][3]string{
 		{"S2,OFF,ON", "\nS2,OFF,", "cell C4: green of S2 is empty"},
@@ -133,6 +139,8 @@ func TestMistakesNameTheirCells(t *testing.T) {
 		{"żółta\nS1,ON,OFF,OFF", "żółta,next\nS1,ON,OFF,OFF,S2;S4", `cell E2: there is no aspect "S4"`},
 		{"żółta\nS1,ON,OFF,OFF", "żółta,speed\nS1,ON,OFF,OFF,42", `cell E2: "42" is not a speed`},
 		{"żółta\nS1,ON,OFF,OFF", "żółta,stop\nS1,ON,OFF,OFF,ja", `cell E2: stop of S1 is "ja"`},
+		{"żółta\nS1,ON,OFF,OFF", "żółta,speed,Speed [km/h]\nS1,ON,OFF,OFF,40,160", `cell F1: "speed" comes twice, first in E1`},
+		{"żółta\nS1,ON,OFF,OFF", "żółta,speed\nS0,ON,ON,OFF,160\nS0 (also),ON,ON,ON,40\nS1,ON,OFF,OFF", "cell E3: another way of showing S0 cannot have another speed"},
 		{"S5,OFF,OFF,ON", "S5,OFF,OFF,FLASH fast", "cell D5: some cells name a flash rate"},
 		{"aspect,red,green,żółta\n", "", "no names above it"},
 		{plain, "a,b\n1,2\n", "no cell says ON"},

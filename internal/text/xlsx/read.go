@@ -7,11 +7,13 @@ package xlsx
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/leu/leu/internal/text/textfile"
@@ -23,6 +25,7 @@ const (
 	maxCells    = 1 << 20 // that are not empty, counting the gaps between them in a row; or texts; or styles
 	maxSheets   = 4096
 	maxFormats  = 20_000 // numbers that need a format applied
+	maxCode     = 255    // characters of a number format, as in Excel
 	maxText     = 32767  // characters of a cell, as in Excel
 )
 
@@ -55,7 +58,8 @@ type book struct {
 	files    map[string]*zip.File
 	unzipped int
 	cells    int
-	texts    []Cell
+	texts    []text
+	unsolved bool // its formulas are yet to be worked out
 	styles
 	err error
 }
@@ -80,15 +84,21 @@ func Read(data []byte) ([]Sheet, error) {
 	b.readStyles(kinds["styles"])
 	b.readTexts(kinds["sharedStrings"])
 	var sheets []Sheet
+	var parts []string
 	for t := range b.part(main) {
-		if !t.opens("sheet") {
-			continue
-		}
-		if len(sheets) == maxSheets {
+		switch {
+		case t.opens("calcPr"):
+			b.unsolved = t.isSet("fullCalcOnLoad")
+		case !t.opens("sheet"):
+		case len(sheets) == maxSheets:
 			b.fail("more than the limit of %d sheets", maxSheets)
+		default:
+			state := t.attr("state")
+			sheets, parts = append(sheets, Sheet{Name: t.attr("name"), Hidden: state != "" && state != "visible"}), append(parts, targets[t.attr("id")])
 		}
-		state := t.attr("state")
-		sheets = append(sheets, Sheet{t.attr("name"), state != "" && state != "visible", b.readSheet(t.attr("name"), targets[t.attr("id")])})
+	}
+	for i, part := range parts {
+		sheets[i].Rows = b.readSheet(sheets[i].Name, part)
 	}
 	return sheets, b.err
 }
@@ -175,12 +185,28 @@ func (b *book) relations(of string) (byID, byKind map[string]string) {
 }
 
 func (b *book) readTexts(part string) {
-	var text richText
+	var r richText
 	for t := range b.part(part) {
-		if text.take(t); t.ends("si") && b.spend(1) {
-			b.texts, text = append(b.texts, text.cell()), richText{}
+		if r.take(t); t.ends("si") && b.spend(2+len(r.inks)) {
+			b.texts, r = append(b.texts, r.whole()), richText{}
 		}
 	}
+}
+
+// A text is a cell's, before its style is known.
+type text struct {
+	value, doubt string
+	inks         []string // the colours of its runs; "" is the cell's own
+}
+
+// on returns the cell that shows the text in a style.
+func (t text) on(s style) Cell {
+	c := Cell{Text: t.value, Doubt: t.doubt}
+	ink, ground := cmp.Or(s.ink, black), cmp.Or(s.ground, white)
+	if t.inks == nil && ink == ground || slices.ContainsFunc(t.inks, func(own string) bool { return cmp.Or(own, ink) == ground }) {
+		c.Doubt = cmp.Or(c.Doubt, invisible)
+	}
+	return c
 }
 
 // A richText gathers the runs of a text.
@@ -188,10 +214,12 @@ type richText struct {
 	text     []byte
 	font     font // of the current run
 	doubt    string
+	inks     []string
 	phonetic bool // a reading aid, which is not shown in the cell
 }
 
 func (r *richText) take(t *tag) {
+	const mostInks = 16
 	switch r.font.take(t); {
 	case t.opens("r"):
 		r.font = font{}
@@ -199,10 +227,17 @@ func (r *richText) take(t *tag) {
 		r.phonetic = !t.closes
 	case t.ends("t") && !r.phonetic && len(r.text) <= maxText:
 		run := t.text()
-		if r.text = append(r.text, run...); r.font.doubt != "" && strings.TrimSpace(run) != "" {
-			r.doubt = r.font.doubt
+		if r.text = append(r.text, run...); strings.TrimSpace(run) == "" {
+			return
 		}
+		if r.inks == nil && r.font.colour != "" && len(r.text) > len(run) {
+			r.inks = []string{""}
+		}
+		if (r.inks != nil || r.font.colour != "") && !slices.Contains(r.inks, r.font.colour) && len(r.inks) < mostInks {
+			r.inks = append(r.inks, r.font.colour)
+		}
+		r.doubt = cmp.Or(r.font.doubt, r.doubt)
 	}
 }
 
-func (r *richText) cell() Cell { return Cell{Text: string(r.text), Doubt: r.doubt} }
+func (r *richText) whole() text { return text{string(r.text), r.doubt, r.inks} }

@@ -144,8 +144,13 @@ var escapes = regexp.MustCompile(`(?s)<!\[CDATA\[.*?\]\]>|<!--.*?-->|&#?\w+;|_x[
 
 // text returns what comes before the tag.
 func (t *tag) text() string {
+	const longestEscape = len("&#x10FFFF;")
+	t.before = t.before[:min(len(t.before), longestEscape*maxText)] // no cell shows more
 	if !bytes.ContainsAny(t.before, "<&") && !bytes.Contains(t.before, []byte("_x")) {
 		return string(t.before)
+	}
+	if !bytes.Contains(t.before, []byte("<")) && !bytes.Contains(t.before, []byte("_x")) {
+		return html.UnescapeString(string(t.before))
 	}
 	return escapes.ReplaceAllStringFunc(string(t.before), func(escape string) string {
 		switch {

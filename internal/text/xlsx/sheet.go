@@ -38,11 +38,23 @@ func parsePlace(text []byte) (row, column int) {
 // An area is the cells from one corner to the other.
 type area struct{ top, left, bottom, right int }
 
-func parseArea(text string) (a area) {
+func parseArea(text string) area {
 	first, last, _ := strings.Cut(text, ":")
-	a.top, a.left = parsePlace([]byte(first))
-	a.bottom, a.right = parsePlace([]byte(cmp.Or(last, first)))
-	return a
+	last = cmp.Or(last, first)
+	top, left := parsePlace([]byte(first))
+	bottom, right := parsePlace([]byte(last))
+	if bottom == 0 { // whole columns
+		top, bottom = 1, maxRows
+	} else if strings.Trim(last, "$0123456789") == "" {
+		right = maxColumns - 1
+	}
+	return area{min(top, bottom), min(left, right), max(top, bottom), max(left, right)}
+}
+
+// A doubtfulArea has a conditional format.
+type doubtfulArea struct {
+	area
+	doubt string
 }
 
 // A sheetReader gathers the cells of one sheet.
@@ -53,7 +65,10 @@ type sheetReader struct {
 	hiddenColumns map[int]bool
 	merged        []area
 	conditional   string // the areas of the current conditional format
-	mayBeStruck   []area
+	doubtful      []doubtfulArea
+	extended      *condition // a format that stands in the sheet itself, before its areas
+	extendedDoubt string
+	flat          bool // rows have no height unless they give one
 
 	row, column int
 	cell        tag // that began the current one
@@ -75,6 +90,13 @@ func (b *book) readSheet(name, part string) (rows []Row) {
 			s.takeCellTag(t)
 		case s.inCell:
 			s.takeContent(t)
+		case s.extended != nil:
+			if s.extended.take(t); t.ends("dxf") {
+				s.extended, s.extendedDoubt = nil, cmp.Or(s.extendedDoubt, s.extended.doubt())
+			}
+		case t.ends("sqref"):
+			s.doubtAreas(t.text(), s.extendedDoubt)
+			s.extendedDoubt = ""
 		case !t.closes:
 			s.takeLayout(t)
 		}
@@ -88,12 +110,17 @@ func (b *book) readSheet(name, part string) (rows []Row) {
 }
 
 func (s *sheetReader) takeLayout(t *tag) {
+	const leastHeight = 4 // points
 	switch string(t.name) {
+	case "sheetFormatPr":
+		s.flat = t.isTiny("defaultRowHeight", leastHeight) && t.isSet("customHeight")
+	case "dxf":
+		s.extended = &condition{}
 	case "row":
 		s.row, s.column = cmp.Or(t.number("r"), s.row+1), -1
 		if s.row > maxRows {
 			s.fail("more than the limit of %d rows", maxRows)
-		} else if t.isSet("hidden") || t.isTiny("ht", 2) {
+		} else if t.isSet("hidden") || t.isTiny("ht", leastHeight) || s.flat && t.raw("ht") == nil {
 			s.hiddenRows[s.row] = true
 		}
 	case "col":
@@ -109,13 +136,18 @@ func (s *sheetReader) takeLayout(t *tag) {
 	case "conditionalFormatting":
 		s.conditional = t.attr("sqref")
 	case "cfRule":
-		if t.raw("dxfId") != nil && item(s.strikes, t.number("dxfId")) {
-			for text := range strings.FieldsSeq(s.conditional) {
-				if s.spend(1) {
-					s.mayBeStruck = append(s.mayBeStruck, parseArea(text))
-				}
-			}
+		if c := item(s.conditions, t.number("dxfId")); t.raw("dxfId") != nil {
+			s.doubtAreas(s.conditional, c.doubt())
 		}
+	}
+}
+
+func (s *sheetReader) doubtAreas(areas, doubt string) {
+	for text := range strings.FieldsSeq(areas) {
+		if doubt == "" || !s.spend(2) {
+			return
+		}
+		s.doubtful = append(s.doubtful, doubtfulArea{parseArea(text), doubt})
 	}
 }
 
@@ -143,30 +175,36 @@ func (s *sheetReader) takeContent(t *tag) {
 }
 
 // shown returns the current cell.
-func (s *sheetReader) shown() (c Cell) {
-	style := item(s.list, s.cell.number("s"))
-	switch kind := string(s.cell.raw("t")); {
-	case s.formula && s.value == "" && s.inline.text == nil && (!s.hasValue || kind != "str"):
+func (s *sheetReader) shown() Cell {
+	style, kind := item(s.list, s.cell.number("s")), string(s.cell.raw("t"))
+	t, isText := text{value: s.value}, kind != "" && kind != "n"
+	switch {
+	// A library that cannot work a formula out leaves nothing, or else 0 and a note to the spreadsheet program.
+	case s.formula && s.inline.text == nil && (s.value == "" && (!s.hasValue || kind != "str" || s.unsolved) || s.value == "0" && s.unsolved):
 		return Cell{Text: "=", Doubt: "has a formula whose result was not saved; open the workbook in a spreadsheet program and save it, or type the value"}
 	case kind == "s":
 		i, err := strconv.Atoi(strings.TrimSpace(s.value))
-		if c = item(s.texts, i); err != nil || i < 0 || i >= len(s.texts) {
+		if t = item(s.texts, i); err != nil || i < 0 || i >= len(s.texts) {
 			s.err = unreadable("a cell's text is missing")
 		}
 	case s.inline.text != nil:
-		c = s.inline.cell()
+		t, isText = s.inline.whole(), true
 	case kind == "b":
-		c.Text = strings.ToUpper(strconv.FormatBool(s.value == "1" || s.value == "true"))
+		t.value = strings.ToUpper(strconv.FormatBool(s.value == "1" || s.value == "true"))
 	case kind == "e":
-		c = Cell{Text: s.value, Doubt: "has a formula that fails; mend it, or type the value"}
-	case kind == "" || kind == "n":
-		if c.Text = s.show(s.value, style); strings.TrimSpace(c.Text) == "" {
-			c = Cell{Text: s.value, Doubt: invisible}
+		t.doubt = "has a formula that fails; mend it, or type the value"
+	case !isText:
+		if t.value = s.show(s.value, style); strings.TrimSpace(t.value) == "" {
+			t = text{value: s.value, doubt: invisible}
 		}
-	default:
-		c.Text = s.value
 	}
-	c.Doubt = cmp.Or(c.Doubt, style.doubt)
+	c := t.on(style)
+	if c.Doubt = cmp.Or(c.Doubt, style.doubt); isText && style.reworded {
+		c.Doubt = cmp.Or(c.Doubt, reworded)
+	}
+	if strings.ContainsAny(c.Text, "\u0335\u0336\u0337\u0338") { // strokes that combine with a letter
+		c.Doubt = cmp.Or(c.Doubt, struck)
+	}
 	return c
 }
 
@@ -208,14 +246,14 @@ func (s *sheetReader) markHidden() {
 			}
 		}
 	}
-	for _, a := range s.mayBeStruck {
+	for _, a := range s.doubtful {
 		for row, cells := range s.rows {
 			if !s.spend(1 + len(cells)/16) {
 				return
 			}
 			for column := a.left; column <= min(a.right, len(cells)-1) && row >= a.top && row <= a.bottom; column++ {
 				if c := &cells[column]; c.Text != "" {
-					c.Doubt = cmp.Or(c.Doubt, "has a conditional format that may strike it through; remove that format")
+					c.Doubt = cmp.Or(c.Doubt, a.doubt)
 				}
 			}
 		}

@@ -2,103 +2,76 @@ package xlsx
 
 import (
 	"cmp"
+	"fmt"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
 )
 
-const (
-	struck    = "has struck-through text; delete it, or take the line off"
-	raised    = "has raised or lowered text, such as the mark of a footnote; move that to a column of remarks"
-	invisible = "has a value that its format or its colour hides; delete it, or let it show"
-)
-
-type font struct {
-	doubt  string
-	colour string
-}
-
-func (f *font) take(t *tag) {
-	switch {
-	case t.opens("strike") && (t.raw("val") == nil || t.isSet("val")):
-		f.doubt = struck
-	case t.opens("vertAlign") && t.attr("val") != "baseline":
-		f.doubt = cmp.Or(f.doubt, raised)
-	case t.opens("color"):
-		f.colour = colourOf(t)
-	}
-}
-
-const white = "FFFFFF"
-
-// colourOf returns a text that is equal for equal colours.
-func colourOf(t *tag) string {
-	switch rgb := strings.ToUpper(t.attr("rgb")); {
-	case len(rgb) >= 6:
-		return rgb[len(rgb)-6:]
-	case t.attr("theme") == "0" && t.raw("tint") == nil, t.attr("indexed") == "9":
-		return white
-	}
-	return string(t.attrs)
-}
-
-// A style is what a cell's format does to its value.
-type style struct {
-	doubt  string
-	format int    // the id of its number format
-	code   string // that format, unless it is built in
-}
-
 type styles struct {
-	list    []style
-	strikes []bool // by conditional format
+	list       []style
+	conditions []condition
 
 	scratch *excelize.File // applies number formats
 	shown   map[formatted]string
 }
 
 type formatted struct {
-	style
-	value string
+	format      int
+	code, value string
 }
 
 func (b *book) readStyles(part string) {
 	var (
-		section string
-		fonts   []font
-		fills   []string
-		codes   = map[int]string{}
+		section        string
+		fonts          []font
+		fills          []string
+		borders        []bool // with a diagonal
+		slanted, solid bool
+		judged         = map[int][2]bool{}
+		codes          = map[int]string{}
 	)
 	for t := range b.part(part) {
 		switch name := string(t.name); {
-		case name == "numFmts" || name == "fonts" || name == "fills" || name == "cellXfs" || name == "dxfs":
+		case name == "numFmts" || name == "fonts" || name == "fills" || name == "borders" || name == "cellXfs" || name == "dxfs":
 			if section = name; t.closes {
 				section = ""
 			}
 		case t.closes || !b.spend(1):
 		case section == "numFmts":
-			codes[t.number("numFmtId")] = t.attr("formatCode")
+			codes[t.number("numFmtId")] = fmt.Sprintf("%.*s", maxCode+1, t.attr("formatCode"))
 		case section == "fonts" && name == "font":
 			fonts = append(fonts, font{})
 		case section == "fonts" && fonts != nil:
 			fonts[len(fonts)-1].take(t)
 		case section == "fills" && name == "fill":
 			fills = append(fills, white)
-		case section == "fills" && fills != nil && (name == "fgColor" || name == "color"):
+		case section == "fills" && name == "patternFill":
+			solid = t.attr("patternType") == "solid"
+		case section == "fills" && fills != nil && (name == "fgColor" && solid || name == "color"):
 			fills[len(fills)-1] = colourOf(t)
+		case section == "borders" && name == "border":
+			borders, slanted = append(borders, false), t.isSet("diagonalUp") || t.isSet("diagonalDown")
+		case section == "borders" && slanted && name == "diagonal":
+			borders[len(borders)-1] = cmp.Or(t.attr("style"), "none") != "none"
 		case section == "cellXfs" && name == "xf":
 			f, id := item(fonts, t.number("fontId")), t.number("numFmtId")
-			if f.colour == cmp.Or(item(fills, t.number("fillId")), white) || codes[id] != "" && strings.Trim(codes[id], `;" `) == "" {
-				f.doubt = cmp.Or(f.doubt, invisible)
+			s := style{f.doubt, cmp.Or(f.colour, black), cmp.Or(item(fills, t.number("fillId")), white), id, codes[id], false}
+			if item(borders, t.number("borderId")) {
+				s.doubt = cmp.Or(s.doubt, crossed)
 			}
-			b.list = append(b.list, style{f.doubt, id, codes[id]})
+			if _, known := judged[id]; !known { // once for each format, as a file may have a million styles
+				judged[id] = [2]bool{s.isWhite(), s.rewords()}
+			}
+			if s.reworded = judged[id][1]; judged[id][0] && s.ground == white || s.code != "" && strings.Trim(s.code, `;" `) == "" {
+				s.doubt = cmp.Or(s.doubt, invisible)
+			}
+			b.list = append(b.list, s)
 		case section == "dxfs" && name == "dxf":
-			b.strikes = append(b.strikes, false)
-		case section == "dxfs" && b.strikes != nil:
-			var f font
-			f.take(t)
-			b.strikes[len(b.strikes)-1] = b.strikes[len(b.strikes)-1] || f.doubt == struck
+			b.conditions = append(b.conditions, condition{})
+		case section == "dxfs" && b.conditions != nil:
+			b.conditions[len(b.conditions)-1].take(t)
 		}
 	}
 }
@@ -127,7 +100,7 @@ func (b *book) show(value string, s style) string {
 	if s.code == "" && (s.format == generalFormat || s.format == textFormat) || s.code == "@" || strings.EqualFold(s.code, "General") {
 		return plain
 	}
-	key := formatted{s, plain}
+	key := formatted{s.format, s.code, plain}
 	if text, known := b.shown[key]; known {
 		return text
 	}
@@ -140,8 +113,8 @@ func (b *book) show(value string, s style) string {
 	}
 	const sheet, cell, mostStyles = "Sheet1", "A1", 256
 	id, err := b.scratch.NewStyle(format)
-	if len(b.shown) == maxFormats || id > mostStyles || len(s.code) > 255 {
-		b.fail("more than the limit of %d formatted numbers, or of %d formats of 255 characters", maxFormats, mostStyles)
+	if len(b.shown) == maxFormats || id > mostStyles || len(s.code) > maxCode {
+		b.fail("more than the limit of %d formatted numbers, or of %d formats of %d characters", maxFormats, mostStyles, maxCode)
 		return plain
 	}
 	text := plain

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -68,7 +69,7 @@ func archive(sheet, styles string) []byte {
 	for name, text := range map[string]string{
 		"_rels/.rels":      `<R><Relationship Id="1" Type="x/officeDocument" Target="b.xml"/></R>`,
 		"_rels/b.xml.rels": `<R><Relationship Id="s" Type="x/worksheet" Target="/s.xml"/><Relationship Type="x/styles" Target="styles.xml"/></R>`,
-		"b.xml":            `<w><sheet name="S" r:id="s"/></w>`,
+		"b.xml":            `<w><sheet name="S" r:id="s"/><calcPr fullCalcOnLoad="` + strconv.FormatBool(strings.Contains(sheet, "unsolved")) + `"/></w>`,
 		"s.xml":            sheet,
 		"styles.xml":       "<s>" + styles + "</s>",
 	} {
@@ -91,6 +92,48 @@ func TestXMLAsOtherProgramsWriteIt(t *testing.T) {
 	} {
 		_, err := xlsx.Read(archive(sheet, ""))
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestEachWayOfHidingIsInDoubt(t *testing.T) {
+	const (
+		hidden  = " has a value that its format or its colour hides"
+		number  = `<c s="1"><v>140</v></c>`
+		word    = `<c s="1" t="inlineStr"><is><t>ON</t></is></c>`
+		rule    = `<conditionalFormatting sqref="A:A"><cfRule dxfId="0"/></conditionalFormatting>`
+		white   = `<color rgb="FFFFFFFF"/>`
+		blackly = `<fills><fill><patternFill patternType="solid"><fgColor rgb="FF000000"/></patternFill></fill></fills>`
+	)
+	run := func(look string) string {
+		return `<c s="1" t="inlineStr"><is><r><rPr>` + look + `</rPr><t>1</t></r><r><t>40</t></r></is></c>`
+	}
+	format := func(code string) string {
+		return `<numFmts><numFmt numFmtId="164" formatCode='` + code + `'/></numFmts>`
+	}
+	for _, c := range []struct{ cell, after, styles, want string }{
+		{run(white), "", "", "140" + hidden},
+		{run(`<sz val="1"/>`), "", "", "140" + hidden},
+		{run(`<color rgb="FFFF0000"/>`), "", "", "140"},
+		{run(white), "", blackly, "140" + hidden}, // the 40
+		{number, "", blackly, "140" + hidden},
+		{number, "", blackly + `<fonts><font>` + white + `</font></fonts>`, "140"},
+		{number, "", `<fonts><font><color indexed="1"/></font></fonts>`, "140" + hidden},
+		{number, "", `<borders><border diagonalUp="1"><diagonal style="thin"/></border></borders>`, "140 is crossed out by a diagonal border"},
+		{number, "", `<borders><border diagonalUp="1"><diagonal/></border></borders>`, "140"},
+		{number, "", format("[White]0"), "140" + hidden},
+		{word, "", format(`0;0;0;"OFF"`), "ON has a format that shows other text than it holds"},
+		{word, "", format(`_-* 0_-;-* 0_-;_-* "-"_-;_-@_-`), "ON"},
+		{word, "", format(`0 "km/h"`), "ON"},
+		{"<c t='inlineStr'><is><t>S\u0336</t></is></c>", "", "", "S\u0336 has struck-through text"},
+		{number, rule, `<dxfs><dxf><font>` + white + `</font></dxf></dxfs>`, "140 has a conditional format that may hide it"},
+		{number, rule, `<dxfs><dxf><numFmt formatCode=";;;"/></dxf></dxfs>`, "140 has a conditional format that may hide it"},
+		{number, rule, `<dxfs><dxf><font>` + white + `</font><fill><bgColor rgb="FFFF0000"/></fill></dxf></dxfs>`, "140"},
+		{number, `<x14:cfRule><x14:dxf><font><strike/></font></x14:dxf></x14:cfRule><xm:sqref>1:1</xm:sqref>`, "", "140 has a conditional format that may strike it through"},
+		{`<c><f>unsolved</f><v>0</v></c>`, "", "", "= has a formula whose result was not saved"},
+		{`<c><f>1-1</f><v>0</v></c>`, "", "", "0"},
+	} {
+		data := archive("<w><row>"+c.cell+"</row>"+c.after+"</w>", format("General")+c.styles+`<cellXfs><xf/><xf numFmtId="164"/></cellXfs>`)
+		assert.Equal(t, []string{"A1=" + c.want}, shown(t, data), c)
 	}
 }
 
