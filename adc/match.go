@@ -3,6 +3,7 @@ package adc
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -75,12 +76,12 @@ func Find(channels []Channel, name string) (found []int) {
 }
 
 func loose(name string) string {
-	words := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" \u00a0_-", r) })
+	words := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" \u00a0\u200b\ufeff_-", r) })
 	return strings.ToLower(strings.Join(words, "_"))
 }
 
 // withoutDevice returns a title, and what follows each mark that may end a device's name.
-// A blank or an underscore is no such mark: upper_orange is not orange.
+// A blank or an underscore is one only after a numbered input: upper_orange is not orange.
 func withoutDevice(title string) []string {
 	tails := []string{title}
 	for i := 0; i < len(title) && len(tails) <= maxDeviceParts; i++ {
@@ -88,8 +89,14 @@ func withoutDevice(title string) []string {
 			tails = append(tails, title[i+1:])
 		}
 	}
+	last := tails[len(tails)-1]
+	if input := numberedInput.FindString(last); input != "" {
+		tails = append(tails, last[len(input):])
+	}
 	return tails
 }
+
+var numberedInput = regexp.MustCompile(`(?i)^ *(ch|chan|channel|ai|ain|adc) ?\d+[ _-]`)
 
 const maxDeviceParts = 8
 

@@ -62,6 +62,8 @@ var words = map[string]float64{
 	"-inf": math.Inf(-1), "-infinity": math.Inf(-1), "-∞": math.Inf(-1),
 	"over": math.Inf(1), "+over": math.Inf(1), "-over": math.Inf(-1), "overload": math.Inf(1), "overflow": math.Inf(1), "overrange": math.Inf(1),
 	"ovld": math.Inf(1), "ol": math.Inf(1), "+ol": math.Inf(1), "-ol": math.Inf(-1),
+	"+overflow": math.Inf(1), "-overflow": math.Inf(-1), "o.l": math.Inf(1), "+++++++": math.Inf(1), "-------": math.Inf(-1), "burnout": math.NaN(),
+	"1.#inf": math.Inf(1), "-1.#inf": math.Inf(-1), "1.#qnan": math.NaN(), "-1.#ind": math.NaN(), // of Microsoft's C library
 	"true": 1, "false": 0,
 }
 

@@ -108,54 +108,6 @@ func (t *table) tektronixColumns() (columns []column) {
 // width returns how many cells most rows have.
 func (t *table) width() int { return commonest(t.data, func(r row) int { return len(r.cells) }) }
 
-// titles finds the rows that name the columns and give their units. Either may be empty.
-func (t *table) titles(columns []column) (names, unitRow row) {
-	if r, ok := t.setting(nameKeys[:1]); ok {
-		r.cells = append([][]byte{nil}, r.cells[1:]...)
-		return r, row{}
-	}
-	tries := 3
-	for _, r := range slices.Backward(t.preamble) {
-		titled, known := 0, 0
-		for _, c := range columns {
-			if text := r.text(c.index); text != "" {
-				titled++
-				if isUnit(text) {
-					known++
-				}
-			}
-		}
-		switch {
-		case r.empty():
-		case unitRow.cells == nil && titled > 0 && (known == titled || titled > 1 && isUnit(r.text(columns[0].index)) && known*2 > titled):
-			unitRow = r
-		case titled*2 >= len(columns) && titled >= min(len(columns)-1, 2) && titled > 0 && !isSetting(r) &&
-			len(r.cells) > columns[len(columns)-1].index && (!r.comment || len(r.cells) == len(t.data[0].cells)):
-			return r, unitRow
-		default:
-			if tries--; tries == 0 {
-				return row{}, unitRow
-			}
-		}
-	}
-	return row{}, unitRow
-}
-
-func isUnit(text string) bool {
-	base, _ := textscan.Unit(text)
-	return base != "" || textscan.NoUnit(text) && text != "1" || strings.EqualFold(text, "sequence") ||
-		strings.ContainsAny(text[:1], "([") && strings.ContainsAny(text[len(text)-1:], ")]")
-}
-
-// settingKey matches "Date:" and "Gain:10", but not "AI0:red_u" or "red_u(Unit:V)".
-var settingKey = regexp.MustCompile(`^[^(\[]*:(?:$|[-+.\d])`)
-
-func isSetting(r row) bool {
-	key := keyOf(r.text(0))
-	return settingKey.MatchString(key) || r.comment && strings.Contains(r.text(0), ": ") && !strings.HasSuffix(key, ")") ||
-		strings.HasPrefix(key, "sep=") || slices.Contains(slices.Concat(rateKeys, stepKeys, unitKeys), key)
-}
-
 // settingRows returns the rows that may hold settings: Tektronix keeps them beside the first samples.
 func (t *table) settingRows() []row {
 	rows := slices.Clone(t.preamble)

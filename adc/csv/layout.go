@@ -87,7 +87,15 @@ func findLayout(t *table, givenRate float64) (*layout, error) {
 		return nil, fmt.Errorf("line %d has %d columns of samples; the limits are 1 to %d", l.firstLine, len(l.channels), timebase.MaxChannels)
 	}
 	t.describe(l.channels)
+	if err := t.checkNames(l.channels); err != nil {
+		return nil, err
+	}
 	l.doubts = t.doubts(l.channels)
+	if unit := l.time.statedUnit(); l.timing == timedByNumber && l.scale == 1 && !textscan.NoUnit(unit) {
+		if base, _ := textscan.Unit(unit); base == "" {
+			l.doubts = append(l.doubts, fmt.Sprintf("the times in column %d are in %.20q, and are taken for seconds; if that is wrong, give --rate", l.time.index+1, unit))
+		}
+	}
 	if err := l.settleTiming(t, givenRate); err != nil {
 		return nil, err
 	}
@@ -145,10 +153,19 @@ func (t *table) likeliestTime(columns []column) int {
 	return best
 }
 
+// statedUnit returns the one in the row of units, or else in the title.
+func (c column) statedUnit() string {
+	_, unit := textscan.SplitUnit(c.name)
+	return cmp.Or(strings.Trim(c.unit, "-"), unit)
+}
+
+var programmersTitles = map[string]string{"millis": "time ms", "micros": "time us", "timems": "time ms", "timeus": "time us", "timens": "time ns"}
+
 // timingOf says whether a column tells the time, and in what unit.
 func (t *table) timingOf(c column, likeliest bool) (timing, float64) {
-	name, unit := textscan.SplitUnit(c.name)
-	name, unit = strings.ToLower(name), cmp.Or(strings.Trim(c.unit, "-"), unit)
+	name, _ := textscan.SplitUnit(c.name)
+	name, unit := strings.ToLower(name), c.statedUnit()
+	name = cmp.Or(programmersTitles[name], name)
 	title := timeTitle.FindStringSubmatch(name)
 	if title != nil && title[1] != "" {
 		if base, _ := textscan.Unit(title[1]); base == "s" {

@@ -2,11 +2,13 @@ package capture
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/leu/leu/adc"
+	"github.com/leu/leu/adc/csv"
 	"github.com/leu/leu/internal/text/textscan"
 )
 
@@ -33,6 +35,10 @@ func (c *Capture) nameByPosition(columns []adc.Channel, mappings []Mapping, inpu
 	if taken == nil || len(columns) < len(inputs) {
 		return nil
 	}
+	if line := slices.IndexFunc(preamble, func(line string) bool { return namesLamps(line, inputs) }); line >= 0 && len(taken) == len(inputs) {
+		return fmt.Errorf("line %d seems to name the columns, but not as the configuration does; "+
+			"put each channel's name above its column, or say which is which with --map", line+1)
+	}
 	order := "it names no channels, so its columns of samples are taken by position: " + list(taken)
 	if len(columns) > len(inputs) {
 		c.tell(c.opts.Warn, fmt.Sprintf("%s; it has %d, and the last %d are ignored", order, len(columns), len(columns)-len(inputs)))
@@ -40,6 +46,17 @@ func (c *Capture) nameByPosition(columns []adc.Channel, mappings []Mapping, inpu
 		c.tell(c.opts.Note, order)
 	}
 	return nil
+}
+
+// namesLamps reports whether the [words] of a line are few, and two of them begin the names of inputs, as "green red" does.
+func namesLamps(line string, inputs []adc.Input) bool {
+	all, stems := strings.Fields(line), map[string]bool{}
+	for _, in := range inputs {
+		if stem, _, _ := strings.Cut(strings.TrimSpace(words(in.Name)), " "); len(stem) > 2 && len(all) <= 2*len(inputs)+2 && slices.Contains(all, stem) {
+			stems[stem] = true
+		}
+	}
+	return len(stems) > 1
 }
 
 // words returns the letters and digits of a text in lower case, with one blank around each run of them.
@@ -51,12 +68,14 @@ func words(text string) string {
 // tellGuesses says where an input's column has more than its name, lacks a unit, or is analog and read as a contact.
 func (c *Capture) tellGuesses(inputs []adc.Input) {
 	var renamed, unitless []string
+	spare := slices.Clone(c.format.Channels)
 	for _, in := range inputs {
 		found := adc.Find(c.format.Channels, in.Name)
 		if len(found) != 1 {
 			return // the selection will refuse it
 		}
 		column := c.format.Channels[found[0]]
+		spare[found[0]].Name = ""
 		base, _ := textscan.Unit(column.Unit)
 		_, titled := textscan.SplitMeasure(column.Name)
 		if words(column.Name) != words(in.Name) {
@@ -71,11 +90,35 @@ func (c *Capture) tellGuesses(inputs []adc.Input) {
 			unitless = append(unitless, in.Name+" in "+in.Unit)
 		}
 	}
+	c.tellTwins(spare, inputs)
+	if _, isText := c.reader.(*csv.Reader); isText && len(inputs) > 0 && c.format.Rate < slowestSeconds && c.opts.Rate == 0 {
+		c.tell(c.opts.Note, fmt.Sprintf(`it is read as %s; if its times are in another unit, title them as "time [ms]", or give --rate`, c.How))
+	}
 	if renamed != nil {
 		c.tell(c.opts.Note, "it has no column of the very name, and takes "+list(renamed))
 	}
 	if unitless != nil {
 		c.tell(c.opts.Note, "it states no unit, and is taken to have "+list(unitless))
+	}
+}
+
+// Below so many samples a second, the times are likelier to be in another unit than seconds.
+const slowestSeconds = 100
+
+// copyNumber is what spreadsheets and pandas put behind a name that comes twice.
+var copyNumber = regexp.MustCompile(`(\.\d+| ?\(\d+\))$`)
+
+// tellTwins warns of a column that no input takes, and that would have been taken for one, had it been alone.
+func (c *Capture) tellTwins(spare []adc.Channel, inputs []adc.Input) {
+	spare = slices.DeleteFunc(spare, func(column adc.Channel) bool { return column.Name == "" })
+	bare := slices.Clone(spare)
+	for i := range bare {
+		bare[i].Name = copyNumber.ReplaceAllString(bare[i].Name, "")
+	}
+	for _, in := range inputs {
+		if found := adc.Find(bare, in.Name); found != nil {
+			c.tell(c.opts.Warn, fmt.Sprintf("%q could be %s too, and is ignored; if it is the right one, say so with --map", spare[found[0]].Name, in.Name))
+		}
 	}
 }
 
