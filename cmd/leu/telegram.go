@@ -61,6 +61,7 @@ type workbench struct {
 	config   string // the input that -c names
 	unusable int
 	wrong    bool
+	enough   bool // no more input is wanted
 }
 
 func newWorkbench(cmd *cobra.Command) *workbench {
@@ -99,7 +100,7 @@ func (w *workbench) each(inputs []string, work func(foundTelegram) error) {
 			w.report(f.where(), err)
 		}
 		_, err = w.out.Write(nil)
-		return err == nil
+		return err == nil && !w.enough
 	})
 }
 
@@ -111,6 +112,9 @@ func (w *workbench) entries(inputs []string, skipped int, yield func(foundTelegr
 		inputs = []string{"-"}
 	}
 	for i, input := range inputs {
+		if w.enough {
+			return
+		}
 		in, name, err := w.open(input)
 		if err != nil {
 			f := foundTelegram{telegramfile.ParseLine(input), fmt.Sprintf("argument %d", skipped+i+1)}

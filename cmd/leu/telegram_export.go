@@ -118,6 +118,9 @@ func allKnown(what string, given, known []string) error {
 	return nil
 }
 
+// maxReadBack is how many more telegrams than the site has are compared.
+const maxReadBack = 10_000
+
 // locatedVerdict is a verdict in JSON.
 type locatedVerdict struct {
 	Input string `json:"input"`
@@ -133,6 +136,10 @@ func (f *telegramExportFlags) compare(cmd *cobra.Command, list handover.List) er
 	w, verifier, matching := newWorkbench(cmd), handover.NewVerifier(list), 0
 	verdicts := []locatedVerdict{}
 	w.each(filesIn(f.verify), func(found foundTelegram) error {
+		if len(verdicts) == maxReadBack+len(list.Telegrams) || verifier.Exhausted() {
+			w.enough = true
+			return fmt.Errorf("the rest is not read, after %d telegrams of which %d differ; is it the read-back of this site?", len(verdicts), len(verdicts)-matching)
+		}
 		v := locatedVerdict{Input: found.input, Line: found.Line}
 		if read, err := found.decode(); err != nil {
 			v.Balise, v.Telegram, v.Remark = found.Balise, found.Name, err.Error()

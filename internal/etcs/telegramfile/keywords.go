@@ -1,7 +1,6 @@
 package telegramfile
 
 import (
-	"unicode"
 	"bufio"
 	"cmp"
 	"errors"
@@ -10,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // cutKeyword parts a line that begins with one. A .tgm file has shaped telegrams, and a .udf file user data. No specification of either was at hand.
@@ -100,6 +100,9 @@ func (r *keywordReader) take(line string, number int) {
 
 func (r *keywordReader) add(line string, number int) {
 	data, err := decodeHex(strings.ReplaceAll(strings.TrimSuffix(line, ";"), ",", " "))
+	if bits := bitString(line); isBitLength(len(bits)) {
+		data, err = packBits(bits)
+	}
 	if errors.Is(err, errLength) {
 		err = errors.New("a byte lacks one of its two hex digits")
 	} else if len(r.data) > maxKeywordBytes {

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -26,6 +27,9 @@ func ParseLine(line string) Entry {
 		return e
 	}
 	cells := splitCells(line)
+	if m := namedHex.FindStringSubmatch(line); m != nil && isLength((len(m[2])+1)/2) {
+		cells = m[1:]
+	}
 	if !slices.ContainsFunc(cells, looksLikeBits) {
 		cells = []string{strings.Join(cells, " ")} // the commas stood between bytes, if anything
 	}
@@ -43,6 +47,11 @@ func ParseLine(line string) Entry {
 	}
 	return e
 }
+
+var (
+	namedHex    = regexp.MustCompile(`^([^\s,;:"]{1,40}):? +([[:xdigit:]]{53,})$`)
+	partedBytes = regexp.MustCompile(`^[[:xdigit:]]{2}(?:[-:] ?[[:xdigit:]]{2}){8,}$`)
+)
 
 func uncomment(line string) string {
 	line, _, _ = strings.Cut(line, "#")
@@ -94,14 +103,15 @@ var hexDigit = func() (is [256]bool) {
 }()
 
 // mostlyHex tells hex, even with a slip of the finger, from base64 and from words.
-func mostlyHex(text string) bool {
-	other := 0
+func mostlyHex(text string) bool { return notHex(text) <= len(text)/20 }
+
+func notHex(text string) (other int) {
 	for _, c := range []byte(text) {
 		if !hexDigit[c] && c != ' ' {
 			other++
 		}
 	}
-	return other <= len(text)/20
+	return other
 }
 
 // looksLikeBits tells a column with a telegram, whole or damaged, from one with a name or a number.
@@ -143,6 +153,8 @@ func (e *Entry) takeBytes(data []byte) (err error) {
 			e.Shaped, err = subset036.NewTelegram(data)
 			return err
 		}
+	case 16, 32:
+		return fmt.Errorf("%d hex digits, but %w; if it goes on in the next line, join the lines", 2*len(data), errLength)
 	default:
 		return fmt.Errorf("%d hex digits, but %w", 2*len(data), errLength)
 	}
@@ -152,6 +164,9 @@ func (e *Entry) takeBytes(data []byte) (err error) {
 func decodeBits(text string) ([]byte, error) {
 	if bits := bitString(text); bits != "" {
 		return packBits(bits)
+	}
+	if partedBytes.MatchString(text) {
+		return decodeHex(strings.NewReplacer("-", "", ":", "").Replace(text))
 	}
 	padded := strings.HasSuffix(text, "=")
 	if !padded && mostlyHex(text) {
@@ -184,10 +199,13 @@ func bitString(text string) string {
 	return bits
 }
 
+var bitLengths = []int{subset036.LongUserBits, subset036.ShortUserBits, subset036.LongBits, subset036.ShortBits}
+
+func isBitLength(bits int) bool { return slices.Contains(bitLengths, bits) }
+
 func packBits(bits string) ([]byte, error) {
-	lengths := []int{subset036.LongUserBits, subset036.ShortUserBits, subset036.LongBits, subset036.ShortBits}
-	if !slices.Contains(lengths, len(bits)) && (len(bits)%8 != 0 || !isLength(len(bits)/8)) {
-		return nil, fmt.Errorf("%d bits, but user data has %d or %d and a shaped telegram %d or %d", len(bits), lengths[0], lengths[1], lengths[2], lengths[3])
+	if !isBitLength(len(bits)) && (len(bits)%8 != 0 || !isLength(len(bits)/8)) {
+		return nil, fmt.Errorf("%d bits, but user data has %d or %d and a shaped telegram %d or %d", len(bits), bitLengths[0], bitLengths[1], bitLengths[2], bitLengths[3])
 	}
 	data := make([]byte, (len(bits)+7)/8)
 	for i, bit := range []byte(bits) {

@@ -70,13 +70,13 @@ func Read(r io.Reader, format Format) iter.Seq[Entry] {
 			switch {
 			case strings.Trim(line, ";,\"\t \x1a") == "", first && isRemark(line):
 				continue
-			case first && format == Auto && line[0] == '.':
+			case format == Auto && line[0] == '.' && (first || strings.HasPrefix(strings.ToUpper(line), ".FILETYPE")):
 				readKeywords(in, line, number, yield)
 				return
 			case isHeading(line) && !yamlStart.MatchString(line):
 				table = findColumns(raw)
 				continue
-			case first && (format == YAML || format == Auto && yamlStart.MatchString(line)):
+			case first && (format == YAML || format == Auto && yamlStart.MatchString(line) && !partedBytes.MatchString(line)):
 				readYAML(io.MultiReader(strings.NewReader(strings.Repeat("\n", min(number-1, yamlfile.MaxBytes))+raw+in.end), in.in), yield)
 				return
 			}

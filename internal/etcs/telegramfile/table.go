@@ -50,6 +50,8 @@ func (c *columns) parse(line string) (e Entry) {
 			e.Balise = strings.ToValidUTF8(cell, "?")
 		case heading == "telegram" || heading == "name":
 			e.Name = strings.ToValidUTF8(cell, "?")
+		case heading == "kind" && e.Name == "" && cell != "switched": // a balise has one of each other kind
+			e.Name = strings.ToValidUTF8(cell, "?")
 		case slices.Contains(bitHeadings, heading):
 			e.Err = e.take(cell)
 		}

@@ -14,12 +14,14 @@ import (
 const (
 	maxXML      = 16 << 20 // bytes
 	maxXMLDepth = 64
+	maxSpoilt   = 1000
 	maxXMLTags  = 1 << 20 // with their attributes
 )
 
 var (
 	// What has such a name may be hex, and is no telegram.
-	checksumName = regexp.MustCompile(`(?i)hash|crc|check|md[45]|sha(\d|$)|guid|uuid|signature|digest|fingerprint`)
+	checksumName = regexp.MustCompile(`(?i)hash|crc|check(sum|bits|$)|md[45]|sha(\d|$)|guid|uuid|signature|digest|fingerprint`)
+	telegramName = regexp.MustCompile(`(?i)(telegram|tgm|user_?data|shaped)(_?(data|hex|bits))?$`)
 	labelName    = regexp.MustCompile(`(?i)^((balise|telegram|tgm)_?)?(name|id|label|aspect)$`)
 )
 
@@ -37,15 +39,22 @@ type element struct {
 type xmlReader struct {
 	open  []element
 	found []*Entry
+
+	holders map[string]bool   // the names that have held a sound telegram
+	unclear map[*Entry]string // what is a damaged telegram only if it has such a name
+	spoilt  int
 }
 
 func readXML(in io.Reader, yield func(Entry) bool) {
-	r := xmlReader{open: []element{{}}}
+	r := xmlReader{open: []element{{}}, holders: map[string]bool{}, unclear: map[*Entry]string{}}
 	line, err := r.read(in)
 	if err != nil {
 		r.found = append(r.found, &Entry{Line: line, Err: err})
 	}
 	for _, e := range r.found {
+		if name, unclear := r.unclear[e]; unclear && !r.holders[name] && !telegramName.MatchString(name) {
+			continue
+		}
 		if !yield(*e) {
 			return
 		}
@@ -73,6 +82,9 @@ func (r *xmlReader) read(in io.Reader) (line int, err error) {
 		} else if err != nil {
 			return line, err
 		}
+		if r.spoilt > maxSpoilt {
+			return line, fmt.Errorf("the rest is not read, after %d texts that look like telegrams and are none; is it the right file?", maxSpoilt)
+		}
 		switch token := token.(type) {
 		case xml.StartElement:
 			if len(r.open) > maxXMLDepth {
@@ -81,7 +93,7 @@ func (r *xmlReader) read(in io.Reader) (line int, err error) {
 			r.start(token, line)
 		case xml.CharData:
 			top := &r.open[len(r.open)-1]
-			top.text = append(top.text, token...)
+			top.text = append(top.text, token[:min(len(token), MaxLine+1-len(top.text))]...)
 		case xml.EndElement:
 			r.end()
 		}
@@ -113,13 +125,20 @@ func (r *xmlReader) end() {
 
 // take adds a telegram, or gives the one before it its other form.
 func (r *xmlReader) take(within *element, name, text string, line int) {
-	const fewestDigits = 42 // an identifier or a short hash has fewer
+	const fewestDigits, surestDigits = 16, 42 // an identifier or a short hash has fewer than the second
 	if len(text) < fewestDigits || checksumName.MatchString(name) {
 		return
 	}
-	text = strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || r == ',' }), " ")
+	text = strings.Join(strings.FieldsFunc(text[:min(len(text), MaxLine)], func(r rune) bool { return r <= ' ' || r == ',' }), " ")
 	e := &Entry{Line: line}
-	if e.Err = e.take(text); e.Err != nil && !mostlyHex(text) {
+	switch e.Err = e.take(text); {
+	case e.Err == nil:
+		r.holders[name] = true
+	case len(text) >= surestDigits && mostlyHex(text):
+		r.spoilt++
+	case len(r.unclear) < maxSpoilt && notHex(text) <= len(text)/4:
+		r.unclear[e] = name
+	default:
 		return
 	}
 	if last := within.last; last != nil && e.Err == nil && within.lastName != name && (last.User.Len() == 0) != (e.User.Len() == 0) {
@@ -133,7 +152,9 @@ func (r *xmlReader) take(within *element, name, text string, line int) {
 			e.Name = cmp.Or(around.label, e.Name)
 		}
 	}
-	if r.found, within.last = append(r.found, e), nil; e.Err == nil {
+	if r.found = append(r.found, e); e.Err == nil {
 		within.last, within.lastName = e, name
+	} else if _, unclear := r.unclear[e]; !unclear {
+		within.last = nil
 	}
 }

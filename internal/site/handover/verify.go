@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/leu/leu/internal/etcs"
 	"github.com/leu/leu/internal/etcs/telegramfile"
@@ -16,7 +17,14 @@ type Verifier struct {
 	named   map[string][]*Telegram // by balise, and by balise/name
 	headed  map[Identity][]*Telegram
 	checked map[*Telegram]bool
+	strange int // telegrams that were none of their candidates
 }
+
+// maxStrange bounds the work: each such telegram is compared with all of its balise's, field by field.
+const maxStrange = 1000
+
+// Exhausted reports whether so many telegrams have differed that it cannot be the read-back of this site.
+func (v *Verifier) Exhausted() bool { return v.strange >= maxStrange+len(v.all) }
 
 // NewVerifier returns one that has seen nothing yet.
 func NewVerifier(l List) *Verifier {
@@ -49,14 +57,21 @@ func (v *Verifier) Check(e telegramfile.Entry, read *etcs.Telegram) Verdict {
 	if candidates == nil {
 		candidates = v.named[e.Balise]
 	}
+	var remark string
 	if candidates == nil {
-		candidates = v.headed[id.balise()]
-		if named := slices.DeleteFunc(slices.Clone(candidates), func(t *Telegram) bool { return t.Name != e.Name }); len(named) > 0 {
-			candidates = named
+		if e.Balise != "" {
+			remark = fmt.Sprintf("the configuration has no balise %.40q, so it is found by its header", e.Balise)
 		}
+		candidates = v.headed[id.balise()]
 	}
+	candidates = narrowed(candidates, func(t *Telegram) bool { return strings.EqualFold(t.Name, e.Name) })
 	if candidates == nil {
 		return Verdict{Remark: fmt.Sprintf("no balise has NID_C %d, NID_BG %d and N_PIG %d; to compare it with one, put that balise's name before it", id.Country, id.Group, id.Position)}
+	}
+	user, _ := e.Content() // it has been decoded
+	isSame := func(t *Telegram) bool { return t.stored.UserData == user }
+	if candidates = narrowed(candidates, isSame); !isSame(candidates[0]) {
+		v.strange++
 	}
 	// Of two that are as near, a reader is likelier to have seen the one that the balise itself stores.
 	var nearest *Telegram
@@ -68,14 +83,24 @@ func (v *Verifier) Check(e telegramfile.Entry, read *etcs.Telegram) Verdict {
 		}
 	}
 	v.checked[nearest] = true
-	verdict := Verdict{Balise: nearest.Balise, Telegram: nearest.Name, Matches: differences == nil, Differences: differences}
+	verdict := Verdict{Balise: nearest.Balise, Telegram: nearest.Name, Matches: differences == nil, Remark: remark, Differences: differences}
 	switch {
 	case differences != nil:
 		verdict.PermitsMore = read.Exceeds(nearest.decoded)
+	case nearest.Kind == site.KindSwitched && e.Name == "":
+		verdict.Remark = cmp.Or(remark, "only the encoder may send it; if the balise was read without one, its default telegram is wrong")
 	case e.Shaped.Len() > 0 && e.Shaped != nearest.stored.Shaped:
-		verdict.Remark = "the same user data, validly shaped in another way"
+		verdict.Remark = cmp.Or(remark, "the same user data, validly shaped in another way")
 	}
 	return verdict
+}
+
+// narrowed returns the telegrams that pass a test, or all if none does.
+func narrowed(all []*Telegram, passes func(*Telegram) bool) []*Telegram {
+	if some := slices.DeleteFunc(slices.Clone(all), func(t *Telegram) bool { return !passes(t) }); len(some) > 0 {
+		return some
+	}
+	return all
 }
 
 // programmed is 1 for a telegram that the balise itself stores, and otherwise 0.
