@@ -19,6 +19,7 @@ import (
 
 const (
 	maxExpectBytes = 64 << 20
+	maxIntervals   = 200_000
 	maxSeconds     = 1e9
 )
 
@@ -42,6 +43,12 @@ func parseIntervals(data []byte, balises []*site.Balise) ([]Interval, error) {
 		text = page.Decode(text)
 	}
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	number := 0
+	for line := range bytes.Lines(text) {
+		if number++; number > maxIntervals || len(line) > textscan.MaxLine {
+			return nil, fmt.Errorf("%d: beyond the limit of %d lines, each of %d KiB; split the table and the capture", number, maxIntervals, textscan.MaxLine>>10)
+		}
+	}
 	table, columns := textscan.FindTable(text, "from_s", "to_s", "allowed")
 	if table == nil {
 		return nil, errors.New("1: no header row; begin the table with from_s,to_s,allowed,what")

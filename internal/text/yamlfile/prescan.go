@@ -12,13 +12,22 @@ func lineBeyond(text []byte, limit int) (line int) {
 	if len(text) <= limit/2 {
 		return 0
 	}
+	const commentCost = 4 // the parser keeps each run of comments, in as much memory as so many values
 	var brackets []byte
+	inComment := false
 	for content := range bytes.Lines(text) {
 		if line++; len(bytes.TrimSpace(content)) > 0 {
 			limit--
 		}
 		if start := bytes.TrimLeft(content, " \t"); len(start) > 0 && start[0] == '#' && bytes.IndexByte(bytes.TrimRight(start, "\r\n"), '\r') < 0 {
+			if !inComment {
+				limit -= commentCost
+			}
+			inComment = true
 			continue
+		}
+		if inComment = false; bytes.Contains(content, []byte(" #")) {
+			limit -= commentCost
 		}
 		keyed := false
 		for i, c := range content {
