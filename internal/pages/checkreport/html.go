@@ -46,6 +46,7 @@ type page struct {
 	Failed, Examples              bool
 	Findings                      []group
 	Changes                       []sitediff.Change
+	Loosening                     int // of those changes
 	SinceFile                     string
 	Windows                       []windowTable
 	Signals                       []signalPage
@@ -93,6 +94,7 @@ func HTMLWith(w io.Writer, c *site.Config, version string, extras Extras) error 
 	}
 	if extras.Since != nil {
 		p.SinceFile, p.Changes = site.Of(extras.Since).File, sitediff.Compare(site.Of(extras.Since), s)
+		p.Loosening = len(slices.DeleteFunc(slices.Clone(p.Changes), func(c sitediff.Change) bool { return c.PermitsMore == nil }))
 	}
 	if c.Err() == nil {
 		p.Fingerprint = c.Fingerprint()
