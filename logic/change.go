@@ -35,6 +35,7 @@ type change struct {
 	again     bool          // this change began with the same lamps as the one before, which was never proved
 	returned  bool          // this change began with it again
 	stray     lamps         // at this step, found to flash as no aspect has them
+	blips
 }
 
 func (c *change) begin(start time.Duration) {
@@ -55,6 +56,7 @@ func (c *change) follow(now time.Duration, moved lamps) {
 		c.narrow(now, moved)
 	}
 	c.noteMixture(now)
+	c.came, c.relit = c.came|moved&c.lit, c.relit || moved&c.lit&c.blipped != 0
 	switch {
 	case c.settled:
 	case c.mixtureOutstays(now):
@@ -62,12 +64,13 @@ func (c *change) follow(now time.Duration, moved lamps) {
 	case c.changeoverEnds(now):
 		c.settle(now)
 	}
+	c.noteBlips()
 	if c.stray = 0; moved != 0 && c.proved == None && c.strays(moved, now) {
 		c.stray = moved
 	}
 	if c.proved == None {
 		if c.proved = c.proof(now); c.proved != None {
-			c.flashed = c.possible[0].flashing
+			c.flashed, c.blipped, c.relit = c.possible[0].flashing, 0, false
 		}
 	}
 }

@@ -41,7 +41,7 @@ func (c *change) tooStill(row *row, i int, start, now time.Duration) bool {
 // proof returns the aspect that the lamps prove, or None.
 func (c *change) proof(now time.Duration) int {
 	// Even where no other row is left, the picture may be a phase of a stray lamp's flashing, or of a slow flasher.
-	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.steadyProof {
+	if len(c.possible) == 0 || now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.joinedProof {
 		return None
 	}
 	if c.suspect || c.deviating() || slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.state == Faulty }) {

@@ -3,5 +3,5 @@ package logic
 // BelieveSteadyAtOnce breaks the signal in the way that matters most, to show that the tests notice.
 func (s *Signal) BelieveSteadyAtOnce() {
 	clear(s.change.stillFor)
-	s.change.steadyProof = 0
+	s.change.steadyProof, s.change.joinedProof = 0, 0
 }

@@ -46,6 +46,9 @@ func (r Reason) String() string {
 	case StopLamp:
 		return "stop lamp " + t.Chambers[r.Chamber] + " lit"
 	case Suspected:
+		if r.flashing != 0 {
+			return r.picture() + " where no aspect explains it: a relay or the flasher crossed?"
+		}
 		return fmt.Sprintf("%s: could be %s", r.picture(), r.candidates())
 	case DefectiveLevel:
 		return "outside its windows"

@@ -197,6 +197,10 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 		}
 
 	// Rule 1: suspicion is enough to restrict.
+	case c.blipsAgain(now):
+		why := s.reason(Suspected)
+		why.lit, why.flashing = c.blipped, c.blipped
+		s.restrict(c.stop, why)
 	case c.settled:
 		s.restrict(c.safeFor(s.verdict.Aspect), s.reason(Suspected))
 	case c.overdue:

@@ -177,6 +177,17 @@ func TestALampThatJoinsThePhasesOfTwoFlashersIsNotSteady(t *testing.T) {
 	assert.NotContains(t, joined+b.show("----", 0.24), "clear")
 }
 
+func TestALampThatBlipsTwiceGivesStop(t *testing.T) {
+	b := newBench(t, table(), Memory{})
+	b.show("-F--", 4)
+	// Orange flashes by another flasher than green, so that they are seldom lit together.
+	b.show("-S--", 0.1)
+	b.show("-SS-", 0.14)
+	b.show("-S--", 0.28)
+	assert.Equal(t, "caution stop", strings.Join(strings.Fields(b.show("--S-", 0.5)+" "+b.show("----", 0.16)), " "))
+	assert.Contains(t, b.Verdict().Reason.String(), "orange flashing where no aspect explains it")
+}
+
 func TestASecondChangeThroughTheSameMixtureIsOrdinary(t *testing.T) {
 	table := table()
 	table.Aspects, table.Transitions = table.Aspects[:5], Ignore

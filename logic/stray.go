@@ -82,3 +82,29 @@ func (c *change) lastStrayFlash() time.Duration {
 	}
 	return last
 }
+
+// A blip is a lamp that came on and went out again, though neither the aspects before nor those after have it.
+// One may be a passing fault. With a second, it is a stray flashing that two flashers, or a short first phase, keep out of sight.
+type blips struct {
+	expected lamps // by the rows that were last possible
+	came     lamps // on, since then
+	blipped  lamps // since the last proof
+	relit    bool  // one of those has come on again
+}
+
+func (c *change) noteBlips() {
+	if len(c.possible) == 0 {
+		return
+	}
+	var expected lamps
+	for _, row := range c.possible {
+		expected |= row.steady | row.flashing
+	}
+	c.blipped |= c.came &^ c.expected &^ expected
+	c.expected, c.came = expected, 0
+}
+
+// blipsAgain reports whether such a lamp is back, and the time is up in which a stray one must be found.
+func (c *change) blipsAgain(now time.Duration) bool {
+	return c.relit && now-c.doubted >= c.steadyProof
+}

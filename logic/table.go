@@ -81,9 +81,9 @@ func (t *Table) Index(name string) int {
 	return slices.IndexFunc(t.Aspects, func(a Aspect) bool { return a.Name == name })
 }
 
-// LongestPhase returns for how long a flashing lamp can rest once the changeover is over. Flashers run
+// joinedPhase returns for how long a flashing lamp can rest once the changeover is over. Flashers run
 // independently, so a lamp that goes from one rate to another can join a whole phase of each, also over a gap that passes for a disturbance.
-func (t *Table) LongestPhase() (longest time.Duration) {
+func (t *Table) joinedPhase() (longest time.Duration) {
 	for _, f := range t.Flashes {
 		longest = max(longest, f.longestPhase())
 	}
@@ -130,6 +130,7 @@ type rules struct {
 	stillFor     []time.Duration // for each flash rate: a lamp that is still for longer is not flashing at it
 	longestStill time.Duration   // and this is for all of them
 	steadyProof  time.Duration   // from the first relay of a change until that is known
+	joinedProof  time.Duration   // or until it is proved, which takes longer if a lamp has two flashers
 	patience     time.Duration   // for a proof
 }
 
@@ -184,9 +185,9 @@ func (r *rules) workOutTimes() error {
 		r.longestStill = max(r.longestStill, r.stillFor[i])
 		longestProof = max(longestProof, 2*seconds(1/f.MinHertz)+500*time.Millisecond)
 	}
-	r.longestStill = max(r.longestStill, r.LongestPhase()+r.confirm)
 	r.steadyProof = r.Timing.Changeover + r.longestStill
-	r.patience = 2 * max(longestProof, r.steadyProof+allowance)
+	r.joinedProof = max(r.steadyProof, r.Timing.Changeover+r.joinedPhase()+r.confirm)
+	r.patience = 2 * max(longestProof, r.joinedProof+allowance)
 	return nil
 }
 

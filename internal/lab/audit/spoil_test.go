@@ -25,7 +25,7 @@ type mistake struct {
 	edits      []string
 }
 
-const noWait = "now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.steadyProof"
+const noWait = "now-max(c.start, c.lastMove(c.possible[0].flashing)) < c.joinedProof"
 
 var encoderMistakes = []mistake{
 	{"a steady lamp is believed at once", "logic/evidence.go", []string{"if row.aspect != aspect {\n\t\t\treturn None", "if row.aspect != aspect {\n\t\t\tcontinue", noWait, "false"}},

@@ -121,7 +121,7 @@ func (j *judge) badFlasher(s Stretch, p picture) {
 	var looks set
 	for _, l := range s.Lamps {
 		for cell, share := range map[int]float64{steady: l.Fill, dark: 1 - l.Fill} {
-			if l.Does == Flashing && seconds(share/l.Hertz) > j.longestPhase+j.signal.Timing.Changeover && j.aspect(p.frozen(cell)) != Fallback {
+			if l.Does == Flashing && seconds(share/l.Hertz) > max(j.longestPhase, j.joinedPhase)+j.signal.Timing.Changeover && j.aspect(p.frozen(cell)) != Fallback {
 				looks = looks.with(j.aspect(p.frozen(cell)))
 			}
 		}

@@ -68,7 +68,7 @@ func (j *judge) stretch(s Stretch, until time.Duration) {
 	// An aspect that passes for a disturbance leaves the mixtures before and after it standing as one.
 	j.mayRecover = j.mayRecover || s.From < s.Settled && until < s.Settled+j.atOnce()
 	// Aspects that come and go at the pace of a flasher cannot be told from a stray flashing, or from a stray lamp beside one.
-	if j.hurried++; until-s.From > j.afterAPhase() {
+	if j.hurried++; until-s.From > j.ProofTime(0) {
 		j.hurried = 0
 	}
 	j.mayRecover = j.mayRecover || j.hurried >= 3 || j.hurried > 0 && slowest(j.lamps) > 0

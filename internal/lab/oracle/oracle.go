@@ -184,4 +184,5 @@ type Oracle struct {
 	stops  set   // with the fallback
 
 	inrush, longestPhase time.Duration
+	joinedPhase          time.Duration // of one lamp on two flashers. It puts off a proof, but no restriction
 }

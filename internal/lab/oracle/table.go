@@ -67,7 +67,7 @@ func New(s *site.Signal, inrush time.Duration) *Oracle {
 		for _, b := range o.rows {
 			for i, cell := range a.cells {
 				if cell >= flashing && b.cells[i] > cell {
-					o.longestPhase = max(o.longestPhase, phase(cell)+phase(b.cells[i])+s.Timing.Disturbance+20*ms-s.Timing.Changeover)
+					o.joinedPhase = max(o.joinedPhase, phase(cell)+phase(b.cells[i])+s.Timing.Disturbance+20*ms-s.Timing.Changeover)
 				}
 			}
 		}
@@ -94,10 +94,11 @@ func (o *Oracle) afterAPhase() time.Duration { return o.longestPhase + o.whenSet
 
 // ProofTime returns the deadline for an aspect's own telegram, when its slowest lamp flashes at a frequency: 0 for none.
 func (o *Oracle) ProofTime(hertz float64) time.Duration {
+	steady := max(o.longestPhase, o.joinedPhase) + o.whenSettled()
 	if hertz == 0 {
-		return o.afterAPhase()
+		return steady
 	}
-	return max(seconds(2/hertz)+500*ms, o.afterAPhase())
+	return max(seconds(2/hertz)+500*ms, steady)
 }
 
 // patience is twice the longest proof time.

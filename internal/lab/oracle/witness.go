@@ -128,7 +128,7 @@ func (j *judge) stands(s Stretch, phase int) bool {
 
 // provable reports whether the present lamps last for long enough that any encoder could tell them from a flash phase.
 // Their picture may have begun as a flash phase of the lamps before.
-func (j *judge) provable() bool { return j.until-j.sameSince > j.longestPhase }
+func (j *judge) provable() bool { return j.until-j.sameSince > max(j.longestPhase, j.joinedPhase) }
 
 // mixes reports whether a stretch is so close to its neighbours that their changeovers run together.
 func (j *judge) mixes(s Stretch, lastSettled time.Duration) bool {

@@ -1,3 +1,5 @@
+//go:build unix
+
 package replay_test
 
 import (
@@ -6,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -31,7 +35,7 @@ func busySignal() string {
 // BenchmarkCapture replays ten minutes of a busy simulated signal, 14 channels at
 // 2000 samples a second, from a file to the printed timeline. Sox only reads the WAV.
 func BenchmarkCapture(b *testing.B) {
-	const seconds, rate, channels = 600, 2000, 14
+	const seconds, rate = 600, 2000
 	config, err := configs.Load(filepath.Join(testenv.Root(b), "configs", "pl-entry-signal.yaml"))
 	require.NoError(b, err)
 	open := func(b *testing.B, path string) (adc.Source, io.Closer) {
@@ -53,15 +57,13 @@ func BenchmarkCapture(b *testing.B) {
 		}
 		return path
 	}
-	report := func(b *testing.B) {
-		b.ReportMetric(float64(b.N*seconds*rate*channels)/b.Elapsed().Seconds(), "samples/s")
-		b.ReportMetric(float64(b.N*seconds)/b.Elapsed().Seconds(), "x-real-time")
-	}
-
+	// Each replay is followed by sox on the WAV, so that both meet the same machine, and only processor time is compared.
 	for _, format := range []string{"wav", "cfg", "csv"} {
 		b.Run(format, func(b *testing.B) {
-			path := written(b, "long."+format)
+			sox, wav, path := testenv.Program(b, "sox"), written(b, "long.wav"), written(b, "long."+format)
+			var own, other time.Duration
 			for b.Loop() {
+				own -= processorTime(b)
 				src, file := open(b, path)
 				encoder, err := leu.NewEncoder(config, rate, leu.Options{MidStory: true})
 				require.NoError(b, err)
@@ -69,15 +71,20 @@ func BenchmarkCapture(b *testing.B) {
 				require.NoError(b, err)
 				require.NoError(b, replay.Run(encoder, src, printer))
 				require.NoError(b, file.Close())
+				own += processorTime(b)
+
+				stats := exec.Command(sox, wav, "-n", "stats")
+				require.NoError(b, stats.Run())
+				other += stats.ProcessState.UserTime() + stats.ProcessState.SystemTime()
 			}
-			report(b)
+			b.ReportMetric(float64(b.N*seconds)/own.Seconds(), "x-real-time")
+			b.ReportMetric(own.Seconds()/other.Seconds(), "x-sox")
 		})
 	}
-	b.Run("sox", func(b *testing.B) {
-		sox, path := testenv.Program(b, "sox"), written(b, "long.wav")
-		for b.Loop() {
-			require.NoError(b, exec.Command(sox, path, "-n", "stats").Run())
-		}
-		report(b)
-	})
+}
+
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	require.NoError(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

@@ -96,9 +96,9 @@ func reactions(s *site.Signal) (lamps []Reaction, flasher *Reaction) {
 	if !s.CannotStop() {
 		lamps[0].Event = "A stop lamp lights, or a fed chamber leaves its windows"
 	}
-	phase, period := s.Table().LongestPhase(), 0.0
+	phase, period := time.Duration(0), 0.0
 	for _, f := range s.Flashes {
-		period = max(period, 1/f.MinHertz)
+		phase, period = max(phase, longestPhase(f.Flash)), max(period, 1/f.MinHertz)
 	}
 	if len(s.Flashes) > 0 {
 		lamps = append(lamps, Reaction{"The lamps change, and it could be a flash phase", phase + lamps[1].Time})

@@ -3,7 +3,6 @@ package draft_test
 import (
 	"bytes"
 	"fmt"
-	"io/fs"
 	"slices"
 	"testing"
 
@@ -16,45 +15,25 @@ import (
 	"github.com/leu/leu/internal/site"
 	"github.com/leu/leu/internal/site/draft"
 	"github.com/leu/leu/internal/site/rulebook"
+	"github.com/leu/leu/internal/testkit/shipped"
 	"github.com/leu/leu/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }
 
-// library returns every configuration that leu ships or drafts.
-func library(t *testing.T) map[string][]byte {
-	t.Helper()
-	texts := map[string][]byte{}
-	names, err := fs.Glob(configs.Shipped, "*.yaml")
-	require.NoError(t, err)
-	for _, name := range names {
-		texts[name], err = configs.Shipped.ReadFile(name)
-		require.NoError(t, err)
-	}
-	for _, book := range rulebook.All() {
-		d, err := draft.FromBook(book, "A", nil)
-		require.NoError(t, err)
-		var text bytes.Buffer
-		require.NoError(t, d.Write(&text))
-		texts[book.Name] = text.Bytes()
-	}
-	return texts
-}
-
 func TestLibraryAndStationsPassCheckAndDrive(t *testing.T) {
-	texts := library(t)
+	all := shipped.Configurations(t)
 	for _, book := range rulebook.All() {
 		for tracks := 1; tracks <= 3 && book.Kind == rulebook.Main; tracks += 2 {
 			s, err := draft.NewStation(book, "A", tracks, nil)
 			require.NoError(t, err)
 			var text bytes.Buffer
 			require.NoError(t, s.Write(&text))
-			texts[fmt.Sprint(book.Name, " with ", tracks)] = text.Bytes()
+			all[fmt.Sprint(book.Name, " with ", tracks)], err = configs.Parse(book.Name, text.Bytes())
+			require.NoError(t, err)
 		}
 	}
-	for name, text := range texts {
-		config, err := configs.Parse(name, text)
-		require.NoError(t, err)
+	for name, config := range all {
 		require.NoError(t, site.Errors(config))
 		report, err := drive.New(config, drive.DefaultTrains(), nil).Run(t.Context(), func() {})
 		require.NoError(t, err)
