@@ -103,7 +103,7 @@ func findTable(lines [][]byte) (*table, error) {
 		if len(lines) == 0 {
 			return nil, errors.New("the file is empty")
 		}
-		return nil, fmt.Errorf("no rows of numbers in the first %d lines, and the file is neither WAV nor COMTRADE; is it a capture?", len(lines))
+		return nil, fmt.Errorf("no rows of numbers in the first %d lines, and the file is neither WAV nor COMTRADE; if it is an instrument's binary file, save the waveform as CSV", len(lines))
 	}
 	t.preamble = rows[:start]
 	t.data = slices.DeleteFunc(rows[start:], func(r row) bool { return r.values == 0 })

@@ -11,6 +11,8 @@ type alignment struct {
 	low      bool
 	evidence int    // samples, not 0, that only the upper three bytes explain; it stops at enoughEvidence
 	used     uint32 // of a stream that declares 32 bits: those that have been set, or 0 once a sample needs the top byte
+
+	high, spare bool // of other sizes: a sample has needed the top bits; one has used the lowest, which should be 0
 }
 
 // So many samples with an empty lowest byte are no chance.
@@ -46,8 +48,24 @@ func (r *Reader) align(data []byte) error {
 	return nil
 }
 
-// checkTopByte warns of a stream that declares 32 bits, and nearly fills the lower 24 but no more.
+// watchSpareBits follows other samples that do not fill their bytes, up to the first that needs the top bits.
+// They are read as declared: low bits in use may also be a converter's noise.
+func (r *Reader) watchSpareBits(data []byte) {
+	a, width, bits := &r.alignment, r.header.width, r.header.bits
+	for at := 0; at < len(data) && !a.high; at += width {
+		var bytes [4]byte
+		copy(bytes[:], data[at:at+width])
+		sample := binary.LittleEndian.Uint32(bytes[:])
+		a.high = sample>>bits != 0 && sample>>(bits-1) != 1<<(8*width-bits+1)-1
+		a.spare = a.spare || sample&(1<<(8*width-bits)-1) != 0
+	}
+}
+
+// checkTopByte warns of a stream that declares 32 bits, and nearly fills the lower 24 but no more; or whose other bits seem to lie low.
 func (r *Reader) checkTopByte() {
+	if spare := 8*r.header.width - r.header.bits; r.alignment.spare && !r.alignment.high {
+		r.log.Warnf("the %d bits of each sample seem to lie low in their %d bytes; if so, they are read %d times too small, which --gain mends", r.header.bits, r.header.width, 1<<spare)
+	}
 	if r.alignment.used >= 1<<19 {
 		r.log.Warnf("no sample uses the top byte of its 32 bits; if they are 24 bits as 'arecord -f S24_LE' writes them, they are read 256 times too small")
 	}

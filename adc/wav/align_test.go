@@ -11,6 +11,20 @@ import (
 	"github.com/leu/leu/internal/testkit/adctest"
 )
 
+func TestTwelveBitsThatLieLowAreWarnedOf(t *testing.T) {
+	for shift, warning := range map[int]string{0: "16 times too small", 4: ""} {
+		data, _ := binary.Append([]byte("RIFF\x00\x00\x00\x00WAVEfmt "), binary.LittleEndian, []uint16{16, 0, tagInteger, 1, 2000, 0, 4000, 0, 2, 12})
+		data, _ = binary.Append(append(data, "data\x00\x00\x00\x00"...), binary.LittleEndian, []int16{3 << shift, 1001 << shift, -1001 << shift})
+		r, err := NewReader(bytes.NewReader(data))
+		require.NoError(t, err)
+		var warnings adctest.Warnings
+		r.Warn = warnings.Add
+		_, err = adctest.ReadAll(r)
+		require.NoError(t, err)
+		warnings.Check(t, warning)
+	}
+}
+
 func TestTwentyFourBitsInFourBytes(t *testing.T) {
 	codes, want := []int32{0, 256, -3, 1 << 22, -1 << 22}, []float64{0, 0x1p-15, -0x3p-23, 0.5, -0.5}
 	for name, test := range map[string]struct {

@@ -117,10 +117,12 @@ func (r *Reader) Read() (adc.Block, error) {
 			slices.Reverse(sample)
 		}
 	}
-	if r.header.tag == tagInteger && r.header.width == 4 {
+	if h := &r.header; h.tag == tagInteger && h.width == 4 && (h.bits == 24 || h.bits == 32) {
 		if r.err = r.align(data); r.err != nil {
 			return nil, r.err
 		}
+	} else if h.tag == tagInteger && h.width > 1 && h.bits < 8*h.width {
+		r.watchSpareBits(data)
 	}
 	if r.codes != nil {
 		r.codes.Decode(r.view, data, frame, false)
