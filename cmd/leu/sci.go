@@ -66,8 +66,8 @@ its number, and the others are still done.`,
 	return withOutput(cmd, "jsonl")
 }
 
-// eachLine yields a file's lines in any encoding, and flushes out before it waits for more.
-func eachLine(path string, out *bufio.Writer, yield func(where, line string)) error {
+// eachLine yields a file's lines in any encoding, and flushes out before it waits for more. It gives up after many that yield does not take.
+func eachLine(path string, out *bufio.Writer, yield func(where, line string) bool) error {
 	in, name := os.Stdin, "standard input"
 	if path != "-" {
 		f, err := os.Open(path)
@@ -78,15 +78,18 @@ func eachLine(path string, out *bufio.Writer, yield func(where, line string)) er
 		in, name = f, path
 	}
 	lines := textscan.NewLines(textscan.Open(flushFirst{in, out}), 0)
-	for {
+	for bad := 0; bad < maxBadLines; bad++ {
 		line, err := lines.Next()
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		yield(fmt.Sprintf("%s:%d", name, lines.Number), string(bytes.TrimSpace(line)))
+		if yield(fmt.Sprintf("%s:%d", name, lines.Number), string(bytes.TrimSpace(line))) {
+			bad = -1
+		}
 	}
+	return fmt.Errorf("%s: the rest is not read, after %d bad lines in a row; is it the right file?", name, maxBadLines)
 }
 
 type sciDecoder struct {
@@ -96,7 +99,7 @@ type sciDecoder struct {
 	unusable, wrong int
 }
 
-func (d *sciDecoder) line(where, line string) {
+func (d *sciDecoder) line(where, line string) bool {
 	report := func(count *int, err error) {
 		if err != nil {
 			*count++
@@ -107,7 +110,7 @@ func (d *sciDecoder) line(where, line string) {
 	line, _, _ = strings.Cut(line, "#")
 	data, err := interlocking.ParseHex(line)
 	if report(&d.unusable, err); len(data) == 0 {
-		return
+		return err == nil
 	}
 	found, err := sci.Unframe(data)
 	if found == nil && err == nil && !d.json {
@@ -123,4 +126,5 @@ func (d *sciDecoder) line(where, line string) {
 		}
 	}
 	report(&d.wrong, err)
+	return true
 }

@@ -103,13 +103,15 @@ func (f *interlockingFlags) steps(cmd *cobra.Command, path string) (<-chan *inte
 	var mistakes []error
 	complain := func(err error) { mistakes = append(mistakes, err) }
 	read := func(take func(*interlocking.Step)) error {
-		err := eachLine(path, bufio.NewWriter(io.Discard), func(where, line string) {
-			if step, err := interlocking.Parse(line, f.Site); err != nil {
+		err := eachLine(path, bufio.NewWriter(io.Discard), func(where, line string) bool {
+			step, err := interlocking.Parse(line, f.Site)
+			if err != nil {
 				complain(fmt.Errorf("%s: %w", where, err))
 			} else if step != nil && mistakes == nil {
 				step.Where = where
 				take(step)
 			}
+			return err == nil
 		})
 		return errors.Join(append(mistakes, err)...)
 	}
