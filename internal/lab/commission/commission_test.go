@@ -98,8 +98,7 @@ func (b bench) session(t *testing.T) *commission.Session {
 	return session
 }
 
-// findings leaves out those of the given rules.
-func (b bench) findings(t *testing.T, but ...string) (found []string) {
+func (b bench) report(t *testing.T) *commission.Report {
 	session := b.session(t)
 	var err error
 	for err == nil {
@@ -108,7 +107,12 @@ func (b bench) findings(t *testing.T, but ...string) (found []string) {
 	require.ErrorIs(t, err, io.EOF)
 	report, err := session.Report("bench", "A", 0)
 	require.NoError(t, err)
-	for _, f := range report.Findings {
+	return report
+}
+
+// findings leaves out those of the given rules.
+func (b bench) findings(t *testing.T, but ...string) (found []string) {
+	for _, f := range b.report(t).Findings {
 		if !slices.Contains(but, f.Rule) {
 			found = append(found, fmt.Sprintf("%s %s: %s", f.Severity, f.Rule, f.Message))
 		}
@@ -186,11 +190,7 @@ func TestEveryWayOfSensingPassesItsOwnSequence(t *testing.T) {
 }
 
 func TestAChannelWithAnErrorIsNotRecordedAsSound(t *testing.T) {
-	session := record(t, load(t, polish), "S1,S2,S5", 4*time.Second).with("green_i", -1).with("red_u", 1.2).session(t)
-	for session.Read() == nil {
-	}
-	report, err := session.Report("bench", "A", 0)
-	require.NoError(t, err)
+	report := record(t, load(t, polish), "S1,S2,S5", 4*time.Second).with("green_i", -1).with("red_u", 1.2).report(t)
 	faults := map[string]string{}
 	for _, c := range report.Channels {
 		if c.Fault != "" {

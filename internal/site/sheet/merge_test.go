@@ -109,7 +109,8 @@ func TestAnyColumnOfAShippedWorkbookComesBack(t *testing.T) {
 			require.NoError(t, err)
 			for x, column := range columns {
 				y := len(column) - 1
-				for ; y > 0 && (column[y] == "" || strings.Trim(column[y], "-.0123456789") != ""); y-- {
+				for y > 0 && (column[y] == "" || strings.Trim(column[y], "-.0123456789") != "") {
+					y--
 				}
 				if y == 0 || column[0] == "no." {
 					continue

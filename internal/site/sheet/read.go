@@ -229,11 +229,13 @@ func (r *reader) read() error {
 		}
 		a.Patterns = append(a.Patterns, site.Pattern{})
 		for i, c := range row {
-			if i > 0 && headings[i] == "" {
+			switch {
+			case i == 0:
+			case headings[i] == "":
 				r.lamp(a, r.table[0][i].text, c)
-			} else if i > 0 && !further {
+			case !further:
 				r.property(a, headings[i], c)
-			} else if i > 0 && c.text != "" && !slices.Contains(remarkHeadings, headings[i]) && !strings.EqualFold(c.text, r.rowOf(name)[i].text) {
+			case c.text != "" && !slices.Contains(remarkHeadings, headings[i]) && !strings.EqualFold(c.text, r.rowOf(name)[i].text):
 				r.fail(c, "another way of showing %.40s cannot have another %s; empty the cell, or make it an aspect of its own", name, headings[i])
 			}
 		}
