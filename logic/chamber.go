@@ -34,6 +34,7 @@ type chamber struct {
 	state   State
 
 	moved        time.Duration          // when the lamp last did
+	excused      time.Duration          // when it was last lit by grace of the inrush time
 	timed        bool                   // its phase began at a true edge, and not at start-up or in a fault
 	disturbances [chatter]time.Duration // the latest, newest first
 
@@ -48,8 +49,8 @@ func newChamber() chamber {
 // step reports whether the lamp took a new level.
 func (c *chamber) step(r *rules, now time.Duration, measured sinterface.Level, confirm time.Duration) bool {
 	was, since := c.level, c.edge
-	if confirm > 0 && c.deviating && measured == sinterface.Defective && c.edgeDue(c.deviation, now) {
-		confirm += sinterface.Step // a disturbance may run into the slope of the flasher's edge
+	if confirm > 0 && c.deviating && measured == sinterface.Defective && c.deviation > c.excused+sinterface.Step && c.edgeDue(c.deviation, now) {
+		confirm += sinterface.Step // a disturbance may run into the slope of the flasher's edge; the end of an inrush time is none
 	}
 	movement := c.lamp.step(now, measured, confirm)
 	switch movement {

@@ -75,6 +75,9 @@ func (s *Signal) Read(now time.Duration, readings []sinterface.Reading) (news bo
 		if levels[i], c.suspect = r.Level, c.suspect || r.Suspect; r.Fed {
 			c.fed |= 1 << i
 		}
+		if r.Inrush {
+			c.chambers[i].excused = now
+		}
 		if r.Lossy {
 			c.chambers[i].crossed, confirm = false, 0
 		}
