@@ -72,12 +72,12 @@ func (c *change) explains(row *row, flashing lamps, now time.Duration) bool {
 	return true
 }
 
-// lastStrayFlash returns when a lamp last moved that has flashed since the last proof but one, and rests in the aspect now proved.
+// lastStrayFlash returns until when a lamp may have gone on that has flashed since the last proof but one, and rests in the aspect now proved.
 func (c *change) lastStrayFlash() time.Duration {
 	last := never
 	for i := range c.chambers {
 		if chamber := &c.chambers[i]; !c.flashed.has(i) && chamber.rhythm.whole() && chamber.rhythm.begin() > c.doubted {
-			last = max(last, chamber.moved)
+			last = max(last, chamber.moved+max(chamber.rhythm.lit, chamber.rhythm.dark))
 		}
 	}
 	return last
