@@ -32,9 +32,9 @@ func Target(name string) func() (io.WriteCloser, error) {
 			return nil, err
 		}
 		mode = os.O_APPEND
-		rawpipe.Shrink(f) // to 29 ms of the stream, where it would queue half a second
+		// A page is 29 ms of the stream, where a pipe would queue half a second.
 		timer := rawpipe.NewTimer()
-		return &file{File: f, timer: timer, out: &paced{WriteCloser: rawpipe.File(f), start: time.Now(), sleep: timer.Sleep}}, nil
+		return &file{timer: timer, out: &paced{WriteCloser: rawpipe.Output(f, Lease), start: time.Now(), sleep: timer.Sleep}}, nil
 	}
 }
 
@@ -63,8 +63,7 @@ func Try(name string) error {
 
 // A file takes two chunks at a time, since waking up its reader and ourselves is most of the cost.
 type file struct {
-	*os.File
-	out   io.Writer
+	out   io.WriteCloser
 	timer *rawpipe.Timer
 	held  []byte
 	begun bool
@@ -76,7 +75,6 @@ func (f *file) Write(p []byte) (int, error) {
 		return len(p), nil
 	}
 	f.begun = true
-	_ = f.SetWriteDeadline(time.Now().Add(Lease)) // only a pipe has one
 	n, err := f.out.Write(f.held)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		err = fmt.Errorf("the pipe's reader took nothing for %v", Lease)
@@ -87,7 +85,7 @@ func (f *file) Write(p []byte) (int, error) {
 
 func (f *file) Close() error {
 	_ = f.timer.Close() // it holds nothing
-	return f.File.Close()
+	return f.out.Close()
 }
 
 type paced struct {

@@ -9,37 +9,44 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"syscall"
 	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-type pipe struct{ file *os.File }
+// An input is a pipe that Go polls.
+type input struct {
+	conn syscall.RawConn
+	try  func(fd uintptr) bool // bound once, since binding allocates
 
-// File returns f, which is read and written more cheaply if it is a pipe that Go polls.
-func File(f *os.File) io.ReadWriteCloser {
-	if !isPipe(f) || f.SetDeadline(time.Time{}) != nil {
-		return f
-	}
-	return pipe{f}
+	data  []byte
+	n     uintptr
+	errno unix.Errno
 }
 
 // Stdin returns standard input. A pipe is opened afresh, so that its other users still find it blocking.
 func Stdin() io.Reader {
 	if isPipe(os.Stdin) {
 		if f, err := os.OpenFile("/proc/self/fd/0", os.O_RDONLY|unix.O_NONBLOCK, 0); err == nil {
-			return File(f)
+			return newInput(f)
 		}
 	}
 	return os.Stdin
 }
 
-// Shrink leaves a pipe one page of buffer, and anything else as it is.
-func Shrink(f *os.File) {
-	if conn, err := f.SyscallConn(); err == nil {
-		_ = conn.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, 1) }) // fails for all but a pipe
+func newInput(f *os.File) io.Reader {
+	conn, err := f.SyscallConn()
+	if err != nil || f.SetDeadline(time.Time{}) != nil {
+		return f
 	}
+	in := &input{conn: conn}
+	in.try = func(fd uintptr) bool {
+		in.n, _, in.errno = unix.RawSyscall(unix.SYS_READ, fd, uintptr(unsafe.Pointer(unsafe.SliceData(in.data))), uintptr(len(in.data)))
+		return in.errno != unix.EAGAIN
+	}
+	return in
 }
 
 func isPipe(f *os.File) bool {
@@ -47,43 +54,15 @@ func isPipe(f *os.File) bool {
 	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
 }
 
-func (p pipe) Read(data []byte) (int, error) {
-	n, err := p.call(unix.SYS_READ, data)
-	if n == 0 && err == nil && len(data) > 0 {
-		err = io.EOF
-	}
-	return n, err
-}
-
-func (p pipe) Write(data []byte) (done int, err error) {
-	for n := 0; done < len(data) && err == nil; done += n {
-		n, err = p.call(unix.SYS_WRITE, data[done:])
-	}
-	return done, err
-}
-
-func (p pipe) Close() error { return p.file.Close() }
-
-func (p pipe) call(trap uintptr, data []byte) (int, error) {
-	conn, err := p.file.SyscallConn()
-	if err != nil {
-		return 0, err
-	}
-	when := conn.Read
-	if trap == unix.SYS_WRITE {
-		when = conn.Write
-	}
-	var n uintptr
-	var errno unix.Errno
-	err = when(func(fd uintptr) bool {
-		n, _, errno = unix.RawSyscall(trap, fd, uintptr(unsafe.Pointer(unsafe.SliceData(data))), uintptr(len(data)))
-		return errno != unix.EAGAIN
-	})
-	switch {
+func (in *input) Read(data []byte) (int, error) {
+	in.data = data
+	switch err := in.conn.Read(in.try); {
 	case err != nil:
 		return 0, err
-	case errno != 0:
-		return 0, errno
+	case in.errno != 0:
+		return 0, in.errno
+	case in.n == 0 && len(data) > 0:
+		return 0, io.EOF
 	}
-	return int(n), nil
+	return int(in.n), nil
 }

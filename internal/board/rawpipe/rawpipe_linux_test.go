@@ -16,15 +16,15 @@ func TestMoreThanAPipeHoldsComesThrough(t *testing.T) {
 	r, w, err := os.Pipe()
 	require.NoError(t, err)
 	defer r.Close()
-	Shrink(w)
-	require.IsType(t, pipe{}, File(w))
+	out := Output(w, time.Minute)
+	require.IsType(t, &output{}, out)
 	sent := bytes.Repeat([]byte("telegram."), 50_000)
 	go func() {
-		defer w.Close()
-		_, err := File(w).Write(sent)
+		defer out.Close()
+		_, err := out.Write(sent)
 		assert.NoError(t, err)
 	}()
-	got, err := io.ReadAll(File(r))
+	got, err := io.ReadAll(newInput(r))
 	require.NoError(t, err)
 	assert.Equal(t, sent, got)
 }
@@ -34,7 +34,7 @@ func TestAReaderThatLeftIsAnError(t *testing.T) {
 	require.NoError(t, err)
 	defer w.Close()
 	require.NoError(t, r.Close())
-	_, err = File(w).Write([]byte{1})
+	_, err = Output(w, time.Minute).Write([]byte{1})
 	assert.ErrorIs(t, err, syscall.EPIPE)
 }
 

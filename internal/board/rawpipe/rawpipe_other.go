@@ -9,14 +9,11 @@ import (
 	"time"
 )
 
-// File returns f.
-func File(f *os.File) io.ReadWriteCloser { return f }
+// Output takes over f. A write that a pipe has not taken within some time fails with [os.ErrDeadlineExceeded].
+func Output(f *os.File, patience time.Duration) io.WriteCloser { return impatient{f, patience} }
 
 // Stdin returns standard input.
 func Stdin() io.Reader { return os.Stdin }
-
-// Shrink does nothing.
-func Shrink(*os.File) {}
 
 // A Timer sleeps in the ordinary way.
 type Timer struct{}

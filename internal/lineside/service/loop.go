@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	// idleTime is the longest that the loop waits: well inside the ports' lease.
-	idleTime = 25 * time.Millisecond
+	// idleTime is the longest that the loop waits: well inside the ports' lease. While samples
+	// keep the time it may wait for longer, which spares it a timer between most blocks.
+	idleTime, sampledIdleTime = 25 * time.Millisecond, 60 * time.Millisecond
 
 	// pieceTime is the most that is fed at once, so that a recording's trigger is near its fault.
 	pieceTime = 0.02 // seconds
@@ -86,6 +87,9 @@ func (l *loop) run(ctx context.Context) (err error) {
 			l.publish()
 		}
 		next := idleTime
+		if l.pace.begun && !l.pace.stalled {
+			next = sampledIdleTime
+		}
 		if !l.pace.stalled {
 			next = min(next, maxLag-l.pace.lagAt(now)+time.Millisecond)
 		}
