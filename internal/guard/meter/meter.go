@@ -76,12 +76,22 @@ type mean struct {
 }
 
 // add takes a value at a place in the step, from 0 to 1. A missing one has no weight.
-func (m *mean) add(x, place float64) {
-	if !math.IsNaN(x) {
-		x = max(min(x, 1e18), -1e18) // a clipped sample is huge, and must stay a number
-		m.rising.sum, m.rising.weight = m.rising.sum+x*place, m.rising.weight+place
-		m.falling.sum, m.falling.weight = m.falling.sum+x*(1-place), m.falling.weight+1-place
+func (m *mean) add(x, place float64) { m.addProducts([]float64{x}, []float64{1}, place, 0) }
+
+// addProducts takes the products of two runs of samples, whose places begin at one and move on by each.
+func (m *mean) addProducts(a, b []float64, place, each float64) {
+	var sum, weight, risen, risenWeight float64
+	for i, x := range a {
+		if x *= b[i]; math.Abs(x) > 1e18 {
+			x = math.Copysign(1e18, x) // a clipped sample is huge, and must stay a number
+		}
+		if !math.IsNaN(x) {
+			sum, weight, risen, risenWeight = sum+x, weight+1, risen+x*place, risenWeight+place
+		}
+		place += each
 	}
+	m.rising.sum, m.rising.weight = m.rising.sum+risen, m.rising.weight+risenWeight
+	m.falling.sum, m.falling.weight = m.falling.sum+(sum-risen), m.falling.weight+(weight-risenWeight)
 }
 
 // take ends a step.
@@ -164,16 +174,12 @@ func (m *Meter) Feed(block [][]float64, step func([]Level)) {
 func (c *circuit) add(block [][]float64, from, to int, place, each float64) {
 	for q, channel := range c.channels {
 		if channel != Unwired {
-			for i, x := range block[channel][from:to] {
-				c.means[q].add(x*x, place+float64(i)*each)
-			}
+			c.means[q].addProducts(block[channel][from:to], block[channel][from:to], place, each)
 		}
 	}
 	l := c.Lamp
 	if l != nil && l.Voltage != Unwired && l.Current != Unwired {
-		for i, u := range block[l.Voltage][from:to] {
-			c.means[power].add(u*block[l.Current][from+i], place+float64(i)*each)
-		}
+		c.means[power].addProducts(block[l.Voltage][from:to], block[l.Current][from:to], place, each)
 	}
 	for i := from; l != nil && l.Pulse > 0 && i < to; i++ {
 		far := 0.0
