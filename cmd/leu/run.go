@@ -67,7 +67,7 @@ not there is a warning, and is tried again; --check tries them all, and ends.`,
 const minThreads = 4
 
 // gcPercent keeps the heap near what is in use. That is mostly the recorder's samples, which cost a collection nothing.
-const gcPercent = 40
+const gcPercent = 30
 
 func run(cmd *cobra.Command) error {
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)

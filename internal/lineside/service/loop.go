@@ -23,6 +23,7 @@ const (
 	// pieceTime is the most that is fed at once, so that a recording's trigger is near its fault.
 	pieceTime = 0.02 // seconds
 
+	// A snapshot is taken so often after an event, and half as often without.
 	housekeepingTime = 50 * time.Millisecond
 )
 
@@ -43,9 +44,10 @@ type loop struct {
 	overdue  time.Duration // time so told, whose samples may yet come
 	offset   time.Duration // the time that the encoder was not told of
 
-	sent     map[string]*telegrams.Telegram // by balise
-	believed map[string]bool                // by signal: it is not at the fallback
-	changed  bool                           // there have been events since the last send
+	sent        map[string]*telegrams.Telegram // by balise
+	believed    map[string]bool                // by signal: it is not at the fallback
+	changed     bool                           // there have been events since the last send
+	unpublished bool                           // or since the last snapshot
 }
 
 func newLoop(s *Service) *loop {
@@ -81,8 +83,8 @@ func (l *loop) run(ctx context.Context) (err error) {
 		l.catchUp()
 		l.send()
 		now := l.clock.Now()
-		if now-kept >= housekeepingTime {
-			kept, err = now, l.verifySome()
+		if since := now - kept; since >= 2*housekeepingTime || since >= housekeepingTime && l.unpublished {
+			kept, err = now, l.verifySome(since)
 			l.watchLosses(now)
 			l.publish()
 		}
@@ -237,7 +239,7 @@ func (l *loop) handle(events []leu.Event) {
 			l.journaling.put(told{at: now, event: e})
 		}
 	}
-	l.changed = true
+	l.changed, l.unpublished = true, true
 }
 
 // fell makes no recording of a withdrawn command, which the samples would not show.

@@ -36,9 +36,9 @@ type setup struct {
 	guard    *guarded.Channel
 	tape     *recorder.Tape // nil if nothing is recorded
 
-	fallback   map[string]*telegrams.Telegram // by balise
-	unverified []*telegrams.Telegram          // in the present round
-	verifyEach int
+	fallback               map[string]*telegrams.Telegram // by balise
+	unverified             []*telegrams.Telegram          // in the present round
+	verifyEach, verifyOwed time.Duration
 }
 
 // prepare makes a setup, and changes nothing, so it can run beside the loop. The fingerprint is given, since it takes long.
@@ -188,13 +188,15 @@ func (s *Service) swap(config *configs.Config, fingerprint string, plan *restric
 // verifyRound is the longest that a damaged telegram lies unnoticed. A port also verifies each as it begins to send it.
 const verifyRound = 10 * time.Second
 
-// verifySome checks the next few stored telegrams against the coding rules and their hashes.
-func (s *setup) verifySome() error {
+// verifySome checks the stored telegrams whose turn has come in some time, against the coding rules and their hashes.
+func (s *setup) verifySome(passed time.Duration) error {
 	if len(s.unverified) == 0 {
 		s.unverified = slices.Collect(s.encoder.Telegrams())
-		s.verifyEach = 1 + len(s.unverified)/int(verifyRound/(housekeepingTime+idleTime))
+		s.verifyEach = verifyRound / time.Duration(1+len(s.unverified))
 	}
-	n := min(s.verifyEach, len(s.unverified))
+	s.verifyOwed += min(passed, 4*housekeepingTime) // so that a pause is not followed by another
+	n := min(int(s.verifyOwed/s.verifyEach), len(s.unverified))
+	s.verifyOwed %= s.verifyEach
 	for _, stored := range s.unverified[:n] {
 		if again, err := telegrams.New(stored.Name(), stored.Bits()); err != nil || again.Hash() != stored.Hash() {
 			return fmt.Errorf("telegram %q is damaged in memory, so this computer cannot be trusted", stored.Name())

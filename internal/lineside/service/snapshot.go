@@ -230,5 +230,6 @@ func (l *loop) publish() {
 	for name, w := range l.lamps {
 		s.Lamps[name] = w.Lamp
 	}
+	l.unpublished = false
 	l.snapshot.Store(s)
 }
