@@ -89,9 +89,10 @@ func TestTheChannelsMayDifferByTheGrace(t *testing.T) {
 			if now >= from && now <= to {
 				source.Justify(0, now)
 			}
-			if now == c.begins {
+			switch now {
+			case c.begins:
 				b.Send(0, now)
-			} else if now == c.ends {
+			case c.ends:
 				b.Send(Silence, now)
 			}
 			b.Check(now, func(Objection) { objections = append(objections, now) })

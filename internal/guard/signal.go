@@ -145,11 +145,12 @@ func (s *Signal) take(st *State) {
 	}
 	next := view{picture: st.seen, seen: st.seen, age: int16(st.stood), stubs: st.glimpses & pic.others}
 	paired := slices.ContainsFunc(pic.phases, func(p phase) bool { return p.other == int(st.picture) })
-	if paired {
+	switch {
+	case paired:
 		next.before, next.fitted, next.age = st.picture, st.ending, max(next.age, int16(st.away)-int16(steps(Blur)))
-	} else if st.seen == mixture {
+	case st.seen == mixture:
 		next.glimpses = st.glimpses
-	} else if st.glimpses&only(st.seen) != 0 { // it began earlier, and was disturbed
+	case st.glimpses&only(st.seen) != 0: // it began earlier, and was disturbed
 		next.age += int16(s.smear)
 	}
 	// A first dark phase may be a gap between relays. After a fault, or after flashing at what may be another rate, it says nothing.

@@ -113,14 +113,16 @@ func TestEveryFormOfWhatWasSent(t *testing.T) {
 func TestMistakesInWhatWasSent(t *testing.T) {
 	c := polish(t)
 	for text, want := range map[string]string{
-		"time,aspect\n1,S1\n":           "line 1: there is no header row",
-		"t,telegram\n1,S1\n0.5,S2\n":    "line 3: the time goes back",
-		"t,telegram\nsoon,S1\n":         "line 2: t is no time",
-		"t,telegram\n1,5,S1\n":          "line 2: it has more cells",
-		"t,telegram\n1,S22\n":           `line 2: balise A1 has no telegram "S22"`,
-		"t,telegram\n":                  "no telegram of balise A1",
-		"{\"t\":1}\n{\"t\":":            "line 2: ",
-		strings.Repeat("\x55\xaa", 500): "it has no telegram",
+		"time,aspect\n1,S1\n":                               "line 1: there is no header row",
+		"t,telegram\n1,S1\n0.5,S2\n":                        "line 3: the time goes back",
+		"t,telegram\nsoon,S1\n":                             "line 2: t is no time",
+		"t,telegram\n1,5,S1\n":                              "line 2: it has more cells",
+		"t,telegram\n1,S22\n":                               `line 2: balise A1 has no telegram "S22"`,
+		"t,telegram\n":                                      "no telegram of balise A1",
+		"{\"t\":1}\n{\"t\":":                                "line 2: ",
+		"t,telegram\n" + strings.Repeat("1,S1\n", maxLines): "more than 500000 lines",
+		"t,telegram\n" + strings.Repeat("1,S1\n1,S2\n", maxChanges): "line 100002: the telegram has changed 100000 times",
+		strings.Repeat("\x55\xaa", 500):                             "it has no telegram",
 	} {
 		_, err := c.Read(strings.NewReader(text), "A1", time.Time{})
 		assert.ErrorContains(t, err, want)

@@ -21,8 +21,12 @@ import (
 	"github.com/leu/leu/telegrams/interfacec"
 )
 
-// maxText is the size of the largest table or list of events. A bit stream may have any.
-const maxText = 256 << 20
+// The limits of a table or a list of events. A bit stream may have any size.
+const (
+	maxText    = 32 << 20
+	maxLines   = 500_000
+	maxChanges = 100_000 // which is one a second for over a day
+)
 
 // Read returns what a balise was sent, from a bit stream of interface C, a table, or JSON Lines of events.
 // Events that bear the time of day count from start, if that is not zero and they reach over it. An error begins with its line.
@@ -46,6 +50,9 @@ func (c *Catalogue) Read(r io.Reader, baliseName string, start time.Time) (sent 
 		text = page.Decode(text)
 	}
 	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	if bytes.Count(text, []byte("\n")) > maxLines {
+		return nil, fmt.Errorf("it has more than %d lines; cut out the time of the capture", maxLines)
+	}
 	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
 		sent, err = b.readEvents(text, start)
 	} else {
@@ -105,20 +112,34 @@ func (b *balise) receive(r io.Reader, yield func(guarded.Sent), alive func()) (t
 	}
 }
 
-// add appends a row. Its time must not be before that of the last.
-func (b *balise) add(sent []guarded.Sent, seconds float64, telegram string) ([]guarded.Sent, error) {
-	if !(math.Abs(seconds) <= 1e9) {
-		return nil, errors.New("t is no time; write seconds from the capture's first sample, such as 1.25")
-	}
-	at := time.Duration(math.Round(seconds*1e6)) * time.Microsecond
-	if len(sent) > 0 && at < sent[len(sent)-1].At {
-		return nil, fmt.Errorf("the time goes back to %g s; sort the rows, or keep only the run in which the capture was taken", seconds)
-	}
-	bits, err := b.resolve(telegram)
-	return append(sent, guarded.Sent{At: at, Balise: b.Name, Bits: bits}), err
+// A log is the changes in what a balise was sent.
+type log struct {
+	*balise
+	sent []guarded.Sent
+	at   time.Duration // of the last row
+	text string        // and its telegram
 }
 
-func (b *balise) readEvents(text []byte, start time.Time) (sent []guarded.Sent, err error) {
+// add takes a row. Its time must not be before that of the last.
+func (l *log) add(seconds float64, telegram string) error {
+	if !(math.Abs(seconds) <= 1e9) {
+		return errors.New("t is no time; write seconds from the capture's first sample, such as 1.25")
+	}
+	at := time.Duration(math.Round(seconds*1e6)) * time.Microsecond
+	if l.sent != nil && at < l.at {
+		return fmt.Errorf("the time goes back to %g s; sort the rows, or keep only the run in which the capture was taken", seconds)
+	}
+	if l.at = at; l.sent != nil && telegram == l.text {
+		return nil
+	} else if len(l.sent) == maxChanges {
+		return fmt.Errorf("the telegram has changed %d times, which is the limit; cut out the time of the capture", maxChanges)
+	}
+	bits, err := l.resolve(telegram)
+	l.sent, l.text = append(l.sent, guarded.Sent{At: at, Balise: l.Name, Bits: bits}), telegram
+	return err
+}
+
+func (b *balise) readEvents(text []byte, start time.Time) ([]guarded.Sent, error) {
 	type event struct {
 		line                          int
 		T                             float64
@@ -141,28 +162,30 @@ func (b *balise) readEvents(text []byte, start time.Time) (sent []guarded.Sent, 
 		}
 	}
 	byClock := !start.IsZero() && !earliest.IsZero() && start.Add(time.Minute).After(earliest) && start.Before(latest)
+	rows := log{balise: b}
 	for _, e := range events {
 		if byClock {
 			e.T = e.Time.Sub(start).Seconds()
 		}
-		if sent, err = b.add(sent, e.T, cmp.Or(e.Hash, e.Telegram)); err != nil {
+		if err := rows.add(e.T, cmp.Or(e.Hash, e.Telegram)); err != nil {
 			return nil, fmt.Errorf("line %d: %w", e.line, err)
 		}
 	}
-	return sent, nil
+	return rows.sent, nil
 }
 
-func (b *balise) readTable(text []byte) (sent []guarded.Sent, err error) {
+func (b *balise) readTable(text []byte) ([]guarded.Sent, error) {
 	table, columns := textscan.FindTable(text, "t", "telegram")
 	if table == nil {
 		return nil, errors.New("line 1: there is no header row; begin the table with t,telegram")
 	}
+	rows := log{balise: b}
 	for {
 		cells, err := table.Read()
 		if parse, ok := errors.AsType[*csv.ParseError](err); ok {
 			return nil, fmt.Errorf("line %d: %w; check the row's quotes", parse.StartLine, parse.Err)
 		} else if err != nil {
-			return sent, nil
+			return rows.sent, nil
 		}
 		cell := func(name string) string {
 			if i := slices.Index(columns, name); i >= 0 && i < len(cells) {
@@ -183,7 +206,7 @@ func (b *balise) readTable(text []byte) (sent []guarded.Sent, err error) {
 		if err != nil {
 			seconds = math.NaN()
 		}
-		if sent, err = b.add(sent, seconds, cell("telegram")); err != nil {
+		if err := rows.add(seconds, cell("telegram")); err != nil {
 			return nil, fmt.Errorf("line %d: %w", line, err)
 		}
 	}

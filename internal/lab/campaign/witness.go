@@ -100,7 +100,7 @@ func (w *witness) readGroups(now time.Duration) {
 
 // compare holds each balise to its table and the verdicts, and a signal to being released only after its pre-signal groups.
 func (w *witness) compare(now time.Duration, before string) {
-	aspect, due := w.state[w.signal.Name], w.subject.due(w.state)
+	aspect, due := w.state[w.signal.Name], w.due(w.state)
 	released := aspect != "" && aspect != w.signal.StopAspect().Name && !slices.Contains(w.chain(before), aspect)
 	for i, b := range w.balises {
 		sent, leading := w.airing[i], w.groupOf[i].PreSignal
@@ -108,7 +108,7 @@ func (w *witness) compare(now time.Duration, before string) {
 		switch {
 		case leading && b.Signal.Name == w.signal.Name && released && (w.changed[i] == now && now > 0 || !fits):
 			w.fail(oracle.Unsafe, now, "%s is released before pre-signal balise %s carries it", aspect, b.Name)
-		case fits, leading && w.couldBe(b, sent, w.commanded(now)), leading && w.subject.due(w.commanded(now))[i].bits == sent.bits:
+		case fits, leading && w.couldBe(b, sent, w.commanded(now)), leading && w.due(w.commanded(now))[i].bits == sent.bits:
 		case sent.bits == b.Fallback.Shaped:
 			w.fail(oracle.Needless, now, "balise %s carries the fallback and not %s", b.Name, due[i].name)
 		default:
@@ -144,7 +144,7 @@ func (w *witness) commanded(now time.Duration) state {
 func (w *witness) hold(d demand) {
 	var limits []airing
 	for _, st := range d.states {
-		limits = append(limits, w.subject.due(st))
+		limits = append(limits, w.due(st))
 	}
 	for k, h := range w.history {
 		if h.at >= d.to || k+1 < len(w.history) && w.history[k+1].at <= d.from {

@@ -151,7 +151,8 @@ func TestRefusals(t *testing.T) {
 	for want, data := range map[string]string{
 		"unpacks to 1024 MB, more than the limit":           bomb.String(),
 		"has 0 files called SignalingDesign.xml":            string(zipped(t, "notes.txt", strings.NewReader(text))),
-		"line 4: past the limit of 1000000 elements":        strings.Replace(text, "<Jumpers>", strings.Repeat("<a>", 100), 1),
+		"past the limit of 1000000 attributes":              strings.Replace(text, "<Jumpers", "<Jumpers"+strings.Repeat(` a=""`, 1e6), 1),
+		"line 4: past the limit of 500000 elements":         strings.Replace(text, "<Jumpers>", strings.Repeat("<a>", 100), 1),
 		`"SignalingDesign" of version "5.0.0"`:              strings.Replace(text, "12.0.0", "5.0.0", 1),
 		`line 20: atMeasure of RailConnectionInfo is "8OO"`: strings.Replace(text, `"800"`, `"8OO"`, 1),
 		"get the archive again":                             string(zipped(t, imx.CoreFile, strings.NewReader(text))[:200]),

@@ -22,10 +22,11 @@ import (
 
 // Limits on a design. A line of 80 km has 3.5 MB and 40,000 elements, 12 deep.
 const (
-	MaxBytes    = 64 << 20 // of the archive, and of the XML in it
-	maxElements = 1_000_000
-	maxDepth    = 64
-	maxEntries  = 10_000
+	MaxBytes      = 64 << 20 // of the archive, and of the XML in it
+	maxElements   = 500_000
+	maxAttributes = 1_000_000
+	maxDepth      = 64
+	maxEntries    = 10_000
 )
 
 // CoreFile is the one of a container that holds the design.
@@ -97,6 +98,10 @@ func parse(data []byte) (*document, error) {
 	wide := textfile.WideEncoding(data) != nil
 	if wide {
 		data = textfile.Decode(data)
+	}
+	// The decoder keeps all of an element's attributes before it tells of one, so they are counted first.
+	if bytes.Count(data, []byte("=")) > maxAttributes {
+		return nil, fmt.Errorf("line 1: past the limit of %d attributes; export a smaller area", maxAttributes)
 	}
 	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimPrefix(data, []byte("\xEF\xBB\xBF"))))
 	decoder.CharsetReader = func(label string, r io.Reader) (io.Reader, error) {
