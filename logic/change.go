@@ -56,7 +56,6 @@ func (c *change) follow(now time.Duration, moved lamps) {
 		c.narrow(now, moved)
 	}
 	c.noteMixture(now)
-	c.came, c.relit = c.came|moved&c.lit, c.relit || moved&c.lit&c.blipped != 0
 	switch {
 	case c.settled:
 	case c.mixtureOutstays(now):
@@ -64,13 +63,13 @@ func (c *change) follow(now time.Duration, moved lamps) {
 	case c.changeoverEnds(now):
 		c.settle(now)
 	}
-	c.noteBlips()
+	c.noteBlips(moved)
 	if c.stray = 0; moved != 0 && c.proved == None && c.strays(moved, now) {
 		c.stray = moved
 	}
 	if c.proved == None {
 		if c.proved = c.proof(now); c.proved != None {
-			c.flashed, c.blipped, c.relit = c.possible[0].flashing, 0, false
+			c.flashed = c.possible[0].flashing
 		}
 	}
 }

@@ -188,6 +188,15 @@ func TestALampThatBlipsTwiceGivesStop(t *testing.T) {
 	assert.Contains(t, b.Verdict().Reason.String(), "orange flashing where no aspect explains it")
 }
 
+func TestASteadyLampThatDropsOutTwiceGivesStop(t *testing.T) {
+	b := newBench(t, table(), Memory{})
+	b.show("S---", 2)
+	b.show("--S-", 2)
+	b.show("-S--", 2)
+	assert.Equal(t, "caution", b.show("--S-", 0.5)+b.show("----", 0.12)+b.show("--S-", 0.75))
+	assert.Equal(t, "stop", b.show("----", 0.11))
+}
+
 func TestASecondChangeThroughTheSameMixtureIsOrdinary(t *testing.T) {
 	table := table()
 	table.Aspects, table.Transitions = table.Aspects[:5], Ignore

@@ -83,28 +83,36 @@ func (c *change) lastStrayFlash() time.Duration {
 	return last
 }
 
-// A blip is a lamp that came on and went out again, though neither the aspects before nor those after have it.
-// One may be a passing fault. With a second, it is a stray flashing that two flashers, or a short first phase, keep out of sight.
+// A blip is a lamp that came on, though neither the aspects before nor those after have it; or one that went out and came back
+// while all others rested. One may be a passing fault. With a second, it is a stray flashing whose first phase was short.
 type blips struct {
-	expected lamps // by the rows that were last possible
-	came     lamps // on, since then
-	blipped  lamps // since the last proof
-	relit    bool  // one of those has come on again
+	expected, mayFlash lamps // by the rows that were last possible
+	picture            lamps // at that time
+	stirred            lamps // since then
+	blipped            lamps // since the last proof
+	blipping           bool  // one of those has moved again
 }
 
-func (c *change) noteBlips() {
+func (c *change) noteBlips(moved lamps) {
+	c.stirred, c.blipping = c.stirred|moved, c.blipping || moved&c.blipped != 0
 	if len(c.possible) == 0 {
 		return
 	}
-	var expected lamps
+	var expected, mayFlash lamps
 	for _, row := range c.possible {
-		expected |= row.steady | row.flashing
+		expected, mayFlash = expected|row.steady|row.flashing, mayFlash|row.flashing
 	}
-	c.blipped |= c.came &^ c.expected &^ expected
-	c.expected, c.came = expected, 0
+	c.blipped |= c.stirred &^ (c.expected | expected)
+	if steady := c.stirred &^ (c.mayFlash | mayFlash); steady&(c.picture^c.lit) == 0 {
+		c.blipped |= steady
+	}
+	if c.proved != None {
+		c.blipped, c.blipping = 0, false
+	}
+	c.expected, c.mayFlash, c.picture, c.stirred = expected, mayFlash, c.lit, 0
 }
 
 // blipsAgain reports whether such a lamp is back, and the time is up in which a stray one must be found.
 func (c *change) blipsAgain(now time.Duration) bool {
-	return c.relit && now-c.doubted >= c.steadyProof
+	return c.blipping && now-c.doubted >= c.steadyProof
 }

@@ -86,6 +86,8 @@ func (su *subject) stretch(truth emulator.Truth) oracle.Stretch {
 			lamp.Glances = [2]oracle.Glance{su.glance(chamber, on, fed), su.glance(chamber, off, unfed)}
 			on.Hertz = math.NaN()
 			lamp.OffFrequency = su.level(chamber, on) != oracle.Defective
+		case c.Loose && fed == oracle.Dark && unfed == oracle.Dark: // a second fault has left nothing to chatter
+			lamp = oracle.Lamp{Does: oracle.Dark}
 		case c.Loose && c.Fill == 1:
 			lamp.Does, lamp.Fill = oracle.Chattering, 1
 		case c.Fill > 0 && (c.Loose || truth.Dips > su.signal.Timing.Disturbance):

@@ -36,7 +36,7 @@ func (j *judge) defect(s Stretch) (event string, deadline time.Duration) {
 		case l.Does == Chattering:
 			e, d = "a contact chatters", max(j.afterAPhase(), time.Second)
 		case l.Does == Defective && l.Hertz > 0 && l.Overcurrent:
-			e, d = "a flashing lamp draws too much", j.afterAPhase()+j.inrush
+			e, d = "a flashing lamp draws too much", 3*seconds(1/l.Hertz)+500*ms // a flasher's deadline, as the inrush time excuses it
 		case l.Does == Defective && l.Hertz > 0:
 			e, d = "a flashing chamber leaves its windows", j.afterAPhase()
 		case l.Does == Defective && l.Overcurrent && j.fedAt != nil && s.Settled < j.fedAt[i]+j.inrush:
