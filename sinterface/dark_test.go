@@ -10,7 +10,7 @@ import (
 )
 
 func TestSkippingDarkLampsChangesNoLevel(t *testing.T) {
-	spared := 0
+	stories, spared := 0, 0 // -short draws fewer
 	rapid.Check(t, func(t *rapid.T) {
 		rate, hertz := rapid.Float64Range(MinRate, 6000).Draw(t, "rate"), rapid.Float64Range(41, 65).Draw(t, "hertz")
 		waves := []wave{sine(rapid.Float64Range(0, 16).Draw(t, "volts"), hertz), sine(rapid.Float64Range(0, 0.0011).Draw(t, "amperes"), hertz)}
@@ -20,6 +20,7 @@ func TestSkippingDarkLampsChangesNoLevel(t *testing.T) {
 			size := rapid.SampledFrom([]float64{1.01, 3, 8, math.NaN(), math.Inf(1)}).Draw(t, "times the limit") * []float64{15, 0.001}[c]
 			waves[c] = waves[c].during(from, from+length, direct(size))
 		}
+		stories++
 		want := readings(t, lamp(bulb()), rate, waves...)
 		s, err := New(rate, 2, []Circuit{lamp(bulb())})
 		require.NoError(t, err)
@@ -32,5 +33,5 @@ func TestSkippingDarkLampsChangesNoLevel(t *testing.T) {
 			}
 		})
 	})
-	require.Greater(t, spared, 1000)
+	require.Greater(t, spared, 10*stories)
 }

@@ -13,7 +13,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/leu/leu/internal/testkit/chipmodel"
+	"github.com/leu/leu/internal/testkit/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 const (
 	rate = 4000

@@ -10,7 +10,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/leu/leu/internal/testkit/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func randomUserData(random *rand.Rand, bits int) UserData {
 	u := UserData{bits: bits}

@@ -7,7 +7,11 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/leu/leu/internal/testkit/testenv"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 func TestDriftAndJitterAreNotLosses(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

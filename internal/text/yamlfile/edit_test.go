@@ -9,8 +9,11 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/leu/leu/internal/testkit/testenv"
 	"github.com/leu/leu/internal/text/yamlfile"
 )
+
+func TestMain(m *testing.M) { testenv.Seeded(m) }
 
 const layouts = `# the top
 żółć: {a: 1, b: "x, \"y\"", c: 'it''s'}  # beside
