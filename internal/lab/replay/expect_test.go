@@ -34,6 +34,14 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 	assert.Equal(t, []string{"Stój"}, got[0].Allowed, "a code page")
 }
 
+func TestANameOfManyWords(t *testing.T) {
+	names := []string{"Ks 1 + Zs 3v (6) with Zs 3 (8)", "Ks 1 + Zs 3v (6)"}
+	balise := &site.Balise{ID: site.ID{Name: "A1"}, Telegrams: []site.Choice{{ID: site.ID{Name: names[0]}}, {ID: site.ID{Name: names[1]}}}}
+	got, err := parseIntervals([]byte("from_s,to_s,allowed\n0,1,"+names[0]+" "+names[1]), []*site.Balise{balise})
+	require.NoError(t, err)
+	assert.Equal(t, names, got[0].Allowed)
+}
+
 func TestMistakesInATable(t *testing.T) {
 	const header = "from_s,to_s,allowed\n"
 	for text, want := range map[string]string{

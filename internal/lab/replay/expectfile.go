@@ -114,9 +114,12 @@ func (in *Interval) Resolve(balises []*site.Balise, balise string, words []strin
 	if in.Balise = b.Name; len(words) == 0 {
 		return errors.New("no telegram is allowed; list their names, separated by blanks")
 	}
-	names := b.TelegramNames()
+	names, longest := b.TelegramNames(), 0
+	for _, name := range names {
+		longest = max(longest, len(strings.Fields(name)))
+	}
 	for len(words) > 0 {
-		n := min(len(words), 8)
+		n := min(len(words), longest)
 		for n > 0 && suggest.IndexFold(names, strings.Join(words[:n], " ")) < 0 {
 			n--
 		}
