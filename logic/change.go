@@ -63,6 +63,7 @@ func (c *change) follow(now time.Duration, moved lamps) {
 	case c.changeoverEnds(now):
 		c.settle(now)
 	}
+	c.noteRelapse(now, moved)
 	c.noteBlips(moved)
 	if c.stray = 0; moved != 0 && c.proved == None && c.strays(moved, now) {
 		c.stray = moved
@@ -132,7 +133,8 @@ func (c *change) changeoverEnds(now time.Duration) bool {
 	hidden := c.mixtureAt == now && c.mayBeDipped()
 	for i := range c.chambers {
 		end := c.lastRelay()
-		if hidden && !c.lit.has(i) && c.chambers[i].moved < c.start {
+		// A flasher's next edge is no hidden relay, and waiting for it would miss the deadline.
+		if hidden && !c.lit.has(i) && c.chambers[i].moved < c.start && c.chambers[i].state != Flashing {
 			end += c.Timing.Disturbance
 		}
 		if c.chambers[i].certain(now) <= end {

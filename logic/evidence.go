@@ -47,6 +47,9 @@ func (c *change) proof(now time.Duration) int {
 	if c.suspect || c.deviating() || slices.ContainsFunc(c.chambers, func(ch chamber) bool { return ch.state == Faulty }) {
 		return None
 	}
+	if c.awaitsInrush(c.possible[0].steady, now) {
+		return None
+	}
 	aspect, shown := c.possible[0].aspect, false
 	for _, row := range c.possible {
 		if row.aspect != aspect {
@@ -58,6 +61,16 @@ func (c *change) proof(now time.Duration) int {
 		return None
 	}
 	return aspect
+}
+
+// awaitsInrush reports whether one of some lamps still draws too much, while the proof time leaves room to see if that ends.
+func (c *change) awaitsInrush(of lamps, now time.Duration) bool {
+	for i := range of.all {
+		if chamber := &c.chambers[i]; chamber.excused == now && now-chamber.since < c.joinedProof-sinterface.Step {
+			return true
+		}
+	}
+	return false
 }
 
 // hasFlashed reports whether each of some lamps has shown a whole period at the row's rate, after a time.

@@ -202,7 +202,7 @@ func (s *Signal) decide(now time.Duration, faulty int) {
 	// Rule 1: suspicion is enough to restrict.
 	case c.blipsAgain(now):
 		why := s.reason(Suspected)
-		why.lit, why.flashing = c.blipped, c.blipped
+		why.lit, why.flashing = c.blipped|c.relapsed, c.blipped|c.relapsed
 		s.restrict(c.stop, why)
 	case c.settled:
 		s.restrict(c.safeFor(s.verdict.Aspect), s.reason(Suspected))

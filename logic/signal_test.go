@@ -197,6 +197,53 @@ func TestASteadyLampThatDropsOutTwiceGivesStop(t *testing.T) {
 	assert.Equal(t, "stop", b.show("----", 0.11))
 }
 
+func TestALampThatGoesOutAgainAfterAFlashPhaseGetsNoSecondChangeover(t *testing.T) {
+	oneRate := table()
+	oneRate.Aspects[2].Patterns, oneRate.Aspects[3].Patterns = []Pattern{cells("-FS-")}, []Pattern{cells("-F-S")}
+	b := newBench(t, oneRate, Memory{})
+	b.show("--S-", 2)
+	// This is slow with its white lamp blown, and until green goes out it is a perfect change to clear.
+	assert.Empty(t, b.show("----", 0.18)+b.show("-S--", 0.75))
+	assert.Equal(t, "stop", b.show("----", 0.14), "1070 ms after the change")
+}
+
+func TestAFlashersEdgeDoesNotPutOffABlownFuse(t *testing.T) {
+	neverDark := table()
+	neverDark.Aspects[2].Patterns, neverDark.Aspects[3].Patterns = []Pattern{cells("-FS-")}, []Pattern{cells("-F-S")}
+	b := newBench(t, neverDark, Memory{})
+	b.show("S--F", 4.74)
+	assert.Contains(t, b.show("---F", 0.32), "fallback")
+}
+
+func TestALampThatDrawsTooMuchIsNotProvedInItsInrushTime(t *testing.T) {
+	steady := table()
+	steady.Flashes, steady.Inrush = nil, 250*time.Millisecond
+	steady.Aspects = []Aspect{
+		{Name: "stop", Patterns: []Pattern{cells("S---")}, Stop: true, Next: []string{"call"}},
+		{Name: "call", Patterns: []Pattern{cells("S--S")}},
+	}
+	// When, after 80 ms of current without voltage, the white lamp is first believed.
+	believed := func(excused int, then sinterface.Level) int {
+		b := newBench(t, steady, Memory{})
+		b.show("S---", 1)
+		b.show("S--?", 0.08)
+		readings := []sinterface.Reading{{Level: sinterface.Lit}, {Level: sinterface.Dark}, {Level: sinterface.Dark}, {}}
+		for step := range 100 {
+			if readings[3] = (sinterface.Reading{Level: sinterface.Lit, Fed: true, Inrush: step < excused}); step >= excused {
+				readings[3].Level = then
+			}
+			b.now += sinterface.Step
+			if b.Read(b.now, readings); b.Verdict().Aspect == 1 {
+				return 10 * step
+			}
+		}
+		return -1
+	}
+	assert.Equal(t, -1, believed(25, sinterface.Defective))
+	assert.Equal(t, 250, believed(25, sinterface.Lit))
+	assert.Equal(t, 280, believed(50, sinterface.Lit), "a longer inrush does not put off the proof")
+}
+
 func TestASecondChangeThroughTheSameMixtureIsOrdinary(t *testing.T) {
 	table := table()
 	table.Aspects, table.Transitions = table.Aspects[:5], Ignore

@@ -91,6 +91,25 @@ type blips struct {
 	stirred            lamps // since then
 	blipped            lamps // since the last proof
 	blipping           bool  // one of those has moved again
+	relapsed           lamps // back after a flash phase, and the picture has been no aspect's since
+}
+
+// noteRelapse finds a lamp that flashes although the rows it suggested have it steady or dark. Each edge would else get a changeover of its own.
+func (c *change) noteRelapse(now time.Duration, moved lamps) {
+	if c.mixtureAt != now {
+		c.relapsed = 0
+		return
+	}
+	for i := range (moved &^ c.mayFlash).all {
+		chamber := &c.chambers[i]
+		phase := chamber.flasher.last().lit
+		if c.lit.has(i) {
+			phase = chamber.flasher.last().dark
+		}
+		if c.shortest <= phase && phase <= c.longestStill-c.Timing.Disturbance && chamber.edge-phase >= c.doubted && chamber.edge-c.doubted <= c.steadyProof {
+			c.relapsed |= 1 << i
+		}
+	}
 }
 
 func (c *change) noteBlips(moved lamps) {
@@ -114,5 +133,5 @@ func (c *change) noteBlips(moved lamps) {
 
 // blipsAgain reports whether such a lamp is back, and the time is up in which a stray one must be found.
 func (c *change) blipsAgain(now time.Duration) bool {
-	return c.blipping && now-c.doubted >= c.steadyProof
+	return (c.blipping || c.relapsed != 0) && now-c.doubted >= c.steadyProof
 }
