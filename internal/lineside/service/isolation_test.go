@@ -90,11 +90,13 @@ func newPlant(t *testing.T) *plant {
 const noRestrictions = "format: 1\nrestrictions: []"
 
 func (p *plant) restrictions(failed bool) {
+	synctest.Wait() // or the service reads half a file
 	require.NoError(p.t, os.WriteFile(filepath.Join(p.dir, "tsr"), []byte(map[bool]string{false: noRestrictions, true: "{"}[failed]), 0o600))
 }
 
 // block puts a file in the place of a directory, or takes it away.
 func (p *plant) block(name string, failed bool) {
+	synctest.Wait() // or the service makes the directory between the two steps
 	path := filepath.Join(p.dir, name)
 	require.NoError(p.t, os.RemoveAll(path))
 	if failed {
@@ -227,7 +229,8 @@ func TestSoak(t *testing.T) {
 			verdicts, proceeds := []oracle.Verdict{{Aspect: oracle.Fallback}}, 0
 			for _, e := range p.events {
 				if e.Kind == leu.TelegramEvent && e.Balise == "A1" {
-					verdicts = append(verdicts, oracle.Verdict{At: e.Time, Aspect: site.Index(signal.Aspects, e.Telegram.Name())})
+					// The story is in the sources' time, and an event in that of the joined samples.
+					verdicts = append(verdicts, oracle.Verdict{At: max(0, e.Time-cushion), Aspect: site.Index(signal.Aspects, e.Telegram.Name())})
 					proceeds += min(1, max(0, verdicts[len(verdicts)-1].Aspect))
 				}
 			}
