@@ -93,9 +93,10 @@ func (s *signal) status(physical *sinterface.Interface) SignalStatus {
 	for _, aspect := range s.logic.Possible(nil) {
 		status.Possible = append(status.Possible, s.aspectName(aspect))
 	}
+	status.Chambers = make([]ChamberStatus, len(s.chambers))
 	for i, c := range s.chambers {
 		now := s.logic.Chamber(i)
-		status.Chambers = append(status.Chambers, ChamberStatus{s.table.Chambers[i], c.state, physical.Latest(s.first + i), now.Hertz, now.Fill, c.fault})
+		status.Chambers[i] = ChamberStatus{s.table.Chambers[i], c.state, physical.Latest(s.first + i), now.Hertz, now.Fill, c.fault}
 	}
 	return status
 }

@@ -17,8 +17,10 @@ import (
 	"github.com/leu/leu/adc"
 	"github.com/leu/leu/adc/ads131m08"
 	"github.com/leu/leu/adc/contacts"
+	"github.com/leu/leu/configs"
 	"github.com/leu/leu/internal/board/alsa"
 	"github.com/leu/leu/internal/testkit/chipmodel"
+	"github.com/leu/leu/sinterface"
 	"github.com/leu/leu/telegrams"
 )
 
@@ -121,6 +123,19 @@ func TestHardwareFaultsEndInTheFallback(t *testing.T) {
 	}
 }
 
+// bothWays runs a test with a converter, which has a thread to itself, and with a stream, whose reader takes the loop's turns.
+func bothWays(t *testing.T, name string, test func(*testing.T, *rig)) {
+	for way, arrives := range map[string]bool{"converter": false, "stream": true} {
+		t.Run(name+"/"+way, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				r := newRig(t)
+				r.arrives = arrives
+				test(t, r)
+			})
+		})
+	}
+}
+
 func TestAStalledSource(t *testing.T) {
 	for name, stall := range map[string]func(*lamps) error{
 		"catches up": func(*lamps) error {
@@ -137,36 +152,32 @@ func TestAStalledSource(t *testing.T) {
 			return io.EOF
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
-			synctest.Test(t, func(t *testing.T) {
-				r := newRig(t)
-				// A long disturbance time must not delay the fallback.
-				r.run(Options{Config: loadConfig(t, "disturbance_ms: 60", "disturbance_ms: 130"), Source: r.sampling(stopThen(green), func(l *lamps) error {
-					if l.next == fault {
-						return stall(l)
-					}
-					return nil
-				})})
-				r.sleepUntil(2 * time.Second)
-				assert.True(t, r.alive())
-				r.sends(fault+100*ms, "S2")
-				r.sendsOnly(fault+deadline, fault+300*ms, "fallback")
-				assert.False(t, r.alive())
-				// Old samples that come in a rush do not count towards the 3 s of recovery.
-				r.sendsOnly(fault+4900*ms, fault+5500*ms, "fallback")
-				assert.True(t, r.alive())
-				r.sends(fault+7900*ms, "fallback")
-				const recovery, inrush, proof = 3000 * ms, 250 * ms, 1140 * ms
-				r.sends(fault+5*time.Second+steadyTime+recovery+inrush+proof, "S2")
-				assert.InDelta(t, r.now().Seconds(), r.Snapshot().Time.Seconds(), 0.1, "t keeps to the clock")
-			})
+		bothWays(t, name, func(t *testing.T, r *rig) {
+			// A long disturbance time must not delay the fallback.
+			r.run(Options{Config: loadConfig(t, "disturbance_ms: 60", "disturbance_ms: 130"), Source: r.sampling(stopThen(green), func(l *lamps) error {
+				if l.next == fault {
+					return stall(l)
+				}
+				return nil
+			})})
+			r.sleepUntil(2 * time.Second)
+			assert.True(t, r.alive())
+			r.sends(fault+100*ms, "S2")
+			r.sendsOnly(fault+deadline, fault+300*ms, "fallback")
+			assert.False(t, r.alive())
+			// Old samples that come in a rush do not count towards the 3 s of recovery.
+			r.sendsOnly(fault+4900*ms, fault+5500*ms, "fallback")
+			assert.True(t, r.alive())
+			r.sends(fault+7900*ms, "fallback")
+			const recovery, inrush, proof = 3000 * ms, 250 * ms, 1140 * ms
+			r.sends(fault+5*time.Second+steadyTime+recovery+inrush+proof, "S2")
+			assert.InDelta(t, r.now().Seconds(), r.Snapshot().Time.Seconds(), 0.1, "t keeps to the clock")
 		})
 	}
 }
 
 func TestSamplesThatComeLate(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		r := newRig(t)
+	bothWays(t, "at half speed", func(t *testing.T, r *rig) {
 		r.run(Options{Source: r.sampling(stopThen(green), func(l *lamps) error {
 			if l.next >= fault {
 				time.Sleep(10 * ms) // half speed, though no pause is long
@@ -234,8 +245,7 @@ func TestAnUntrustworthyEncoderEndsInSilence(t *testing.T) {
 			return nil
 		},
 	} {
-		synctest.Test(t, func(t *testing.T) {
-			r := newRig(t)
+		bothWays(t, want, func(t *testing.T, r *rig) {
 			r.run(Options{Source: r.sampling(stopThen(green), nil)})
 			r.sends(fault, "S2")
 			_ = r.Apply(spoil)
@@ -246,6 +256,20 @@ func TestAnUntrustworthyEncoderEndsInSilence(t *testing.T) {
 			assert.ErrorIs(t, r.Apply(spoil), ErrStopped)
 		})
 	}
+}
+
+func TestAPanicOverSamplesIsNotTakenForTheSourcesFault(t *testing.T) {
+	bothWays(t, "in measuring", func(t *testing.T, r *rig) {
+		r.run(Options{Source: r.sampling(stopThen(green), nil), Observe: func(_ *configs.Config, now time.Duration, _ []sinterface.Reading) {
+			if now > fault {
+				panic("broken")
+			}
+		}})
+		r.sends(fault, "S2")
+		assert.ErrorContains(t, <-r.done, "panic: broken")
+		assert.Less(t, r.now(), fault+deadline)
+		r.sendsOnly(r.now(), r.now()+time.Second, "")
+	})
 }
 
 func TestABlockingInputHoldsAChangeForOnePulseAtMost(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/leu/leu"
@@ -27,13 +28,18 @@ const (
 	housekeepingTime = 50 * time.Millisecond
 )
 
-// A loop is everything that only the loop's goroutine touches.
+// A loop is everything that is touched only in a turn.
 type loop struct {
 	*Service
 	*setup
 	tally
 	orders
 	consent
+
+	turning sync.Mutex
+	ended   error
+	timer   *time.Timer   // for the next turn
+	keptAt  time.Duration // of the last housekeeping
 
 	arrivals chan arrival
 	spare    chan adc.Block
@@ -53,53 +59,79 @@ type loop struct {
 func newLoop(s *Service) *loop {
 	return &loop{
 		Service: s, tally: newTally(), orders: newOrders(), pace: pace{unhurried: s.opts.Source.Unhurried},
-		arrivals: make(chan arrival, spareBlocks), spare: make(chan adc.Block, spareBlocks+2),
+		timer: time.NewTimer(0), arrivals: make(chan arrival, spareBlocks), spare: make(chan adc.Block, spareBlocks+2),
 		sent: map[string]*telegrams.Telegram{}, believed: map[string]bool{},
 	}
 }
 
 func (l *loop) run(ctx context.Context) (err error) {
 	defer recovered(&err)
-	defer func() {
-		l.flushTape()
-		l.publish()
-	}()
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	for kept := l.clock.Now(); err == nil; {
+	defer l.end()
+	for err == nil {
 		select {
 		case <-ctx.Done():
 			return nil
 		case a := <-l.arrivals:
-			err = l.receive(a)
+			err = l.turn(func() error { return l.receive(a) })
+			if a.block != nil {
+				l.spare <- a.block
+			}
 		case request := <-l.requests:
-			request()
-		case <-timer.C:
+			err = l.turn(func() error { request(); return nil })
+		case <-l.timer.C:
+			err = l.turn(func() error { return nil })
 		}
-		// A block that is waiting is judged by its own lateness, and nothing is confirmed until then.
-		if err != nil || len(l.arrivals) > 0 && l.pace.lagAt(l.clock.Now()) >= maxLag && !l.pace.stalled {
-			continue
-		}
-		l.catchUp()
-		l.send()
-		now := l.clock.Now()
-		if since := now - kept; since >= 2*housekeepingTime || since >= housekeepingTime && l.unpublished {
-			kept, err = now, l.verifySome(since)
-			l.watchLosses(now)
-			l.publish()
-		}
-		next := idleTime
-		if l.pace.begun && !l.pace.stalled {
-			next = sampledIdleTime
-		}
-		if !l.pace.stalled {
-			next = min(next, maxLag-l.pace.lagAt(now)+time.Millisecond)
-		}
-		timer.Reset(next)
 	}
 	if errors.Is(err, io.EOF) {
 		return nil
 	}
+	return err
+}
+
+func (l *loop) end() {
+	l.turning.Lock()
+	defer l.turning.Unlock()
+	l.ended = context.Canceled
+	l.timer.Stop()
+	l.flushTape()
+	l.publish()
+}
+
+// turn does one piece of work, and then all that is due. After an error it only returns that.
+func (l *loop) turn(work func() error) error {
+	l.turning.Lock()
+	defer l.turning.Unlock()
+	if l.ended != nil {
+		return l.ended
+	}
+	if l.ended = l.tryTurn(work); l.ended != nil {
+		l.timer.Reset(0) // so that run hears of it, whoever took the turn
+	}
+	return l.ended
+}
+
+func (l *loop) tryTurn(work func() error) (err error) {
+	defer recovered(&err)
+	// A block that is waiting is judged by its own lateness, and nothing is confirmed until then.
+	if err := work(); err != nil || len(l.arrivals) > 0 && l.pace.lagAt(l.clock.Now()) >= maxLag && !l.pace.stalled {
+		return err
+	}
+	l.catchUp()
+	l.send()
+	now := l.clock.Now()
+	if since := now - l.keptAt; since >= 2*housekeepingTime || since >= housekeepingTime && l.unpublished {
+		l.keptAt, err = now, l.verifySome(since)
+		l.watchLosses(now)
+		l.publish()
+	}
+	next := idleTime
+	if l.pace.begun && !l.pace.stalled {
+		next = sampledIdleTime
+	}
+	if !l.pace.stalled {
+		next = min(next, maxLag-l.pace.lagAt(now)+time.Millisecond)
+	}
+	l.timer.Reset(next)
 	return err
 }
 
@@ -123,7 +155,6 @@ func (l *loop) receive(a arrival) error {
 		l.take(a.block)
 		l.send()
 		l.delays.observe(l.clock.Now() - a.at)
-		l.spare <- a.block
 	}
 	return nil
 }

@@ -113,6 +113,8 @@ type rig struct {
 	chunks []chunk
 	events []leu.Event
 	logged strings.Builder
+
+	arrives bool // its samples do, as from a pipe
 }
 
 type chunk struct {
@@ -128,7 +130,7 @@ func (r *rig) sleepUntil(at time.Duration) { time.Sleep(at - r.now()) }
 
 // sampling returns a source that takes up the story where it stands whenever it is opened.
 func (r *rig) sampling(s story, before func(*lamps) error) Source {
-	return Source{Name: "lamps", Reopen: true, Open: func() (adc.Source, error) {
+	return Source{Name: "lamps", Reopen: true, Arrives: r.arrives, Open: func() (adc.Source, error) {
 		return &lamps{story: s, start: r.start, next: r.now().Truncate(ms), before: before}, nil
 	}}
 }

@@ -5,7 +5,7 @@
 //	                     +-> queues -> printer, log, journal, recorder
 //	                     +-> snapshot <- supervisor, HTTP
 //
-// One goroutine, the loop, owns the encoder. It waits for nothing but its inputs:
+// The loop owns the encoder, and takes one turn at a time. It waits for nothing but its inputs:
 // what it has to tell goes into bounded queues and an unchanging snapshot.
 package service
 

@@ -22,7 +22,7 @@ type Source struct {
 	// Reopen says that the source never ends for good. Without it, its end or its first error ends the service.
 	Reopen bool
 
-	// Arrives says that a writer elsewhere sends it, for whom opening it waits.
+	// Arrives says that a writer elsewhere sends it, for whom opening it waits, and that a pipe holds what is not yet read.
 	Arrives bool
 
 	// Unhurried samples are never late: a busy computer only holds up a simulation. There can be no outputs then.
@@ -70,7 +70,10 @@ func (s *Service) readUntilError(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		next = arrival{at: s.clock.Now()}
+		if next = (arrival{at: s.clock.Now()}); s.opts.Source.Arrives {
+			next.block = block
+			continue
+		}
 		select {
 		case next.block = <-s.loop.spare:
 		default:
@@ -102,7 +105,12 @@ func (s *Service) TrySource(p Part) error {
 	return errors.Join(err, selectErr, readErr)
 }
 
+// deliver reports whether the loop wants more. A stream's pipe holds what comes meanwhile,
+// so its reader takes the turn itself: waking a second thread costs as much as the measuring.
 func (s *Service) deliver(ctx context.Context, a arrival) bool {
+	if s.opts.Source.Arrives {
+		return ctx.Err() == nil && s.loop.turn(func() error { return s.loop.receive(a) }) == nil
+	}
 	select {
 	case s.loop.arrivals <- a:
 		return ctx.Err() == nil
