@@ -2,6 +2,7 @@ package sinterface
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -147,6 +148,29 @@ func TestInrushCountsFromTheVoltage(t *testing.T) {
 		assert.Equal(t, Lit, all[360*ms].Level, name)
 		assert.Equal(t, Defective, all[370*ms].Level, name)
 	}
+}
+
+func TestAVoltageThatOnlyPassesThroughItsWindowIsSeldomLit(t *testing.T) {
+	led := lamp(&LampType{
+		Dark: Window{{Voltage, 0, 15}}, Dim: Window{{Voltage, 40, 75}},
+		Lit: []LitState{{Window: Window{{Voltage, 100, 121}}}},
+	})
+	firstLit := func(from, to, edge float64) time.Duration {
+		got := readings(t, led, 2000, sine(from, 50).during(edge, 1, sine(to, 50)), direct(0))
+		for now := 200 * ms; now < time.Second; now += Step {
+			if got[now].Level == Lit {
+				return now
+			}
+		}
+		return 0
+	}
+	var passedForLit []time.Duration
+	for edge := 0.5; edge < 0.5095; edge += 0.001 {
+		passedForLit = append(passedForLit, firstLit(78, 132, edge), firstLit(132, 78, edge))
+		assert.InDelta(t, edge+0.015, firstLit(78, 110, edge).Seconds(), 0.0151, "one that stays is lit within a period and a step")
+	}
+	// Half a period cannot tell where the edge is so fresh that it is inside the window too.
+	assert.LessOrEqual(t, len(slices.DeleteFunc(passedForLit, func(at time.Duration) bool { return at == 0 })), 2, "of 20 edges")
 }
 
 func TestWaysOfSensing(t *testing.T) {

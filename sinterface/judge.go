@@ -68,6 +68,18 @@ func (s *sensor) judgeDim(r *Reading, now time.Duration) {
 	}
 }
 
+// passesThrough reports whether the voltage is in a window only on its way from one side to the other, as the last half period shows.
+// With too high a supply, a lamp that flashes between bright and dim does so at each edge.
+func (s *sensor) passesThrough(w Window, before float64, v *view) bool {
+	limit, ok := w.Limit(Voltage)
+	if !ok || limit.Contains(before) {
+		return false
+	}
+	half := newPeriod(0.5 / s.period.inverse)
+	next := half.rms(v.last(s.Voltage, half.samples))
+	return before < limit.Min && next > limit.Max || before > limit.Max && next < limit.Min
+}
+
 // A heating is a time for which a lamp was fed in one lit state.
 type heating struct {
 	state    *LitState

@@ -100,10 +100,14 @@ func (s *sensor) read(r *Reading, v *view) {
 		r.Measurement, r.Suspect, r.skipped = skipped, false, true
 		return
 	}
+	voltsBefore := r.Voltage
 	*r = Reading{Measurement: unmeasured, circuit: &s.Circuit}
 	if s.Lamp != nil {
 		s.measure(&r.Measurement, v)
 		s.judge(r, v.now)
+		if len(s.Lamp.Dim) > 0 && r.Level == Lit && s.passesThrough(r.State.Window, voltsBefore, v) {
+			r.fail(outsideWindows)
+		}
 		if s.SecondCurrent != Unwired {
 			s.compareResistors(r, v)
 		}
