@@ -97,7 +97,11 @@ func (j *judge) standIn() {
 
 // report lays a finding to a group's telegram, or without one to the course's last signal.
 func (j *judge) report(severity site.Severity, rule string, by *placed, subject, remedy, format string, args ...any) {
-	j.found = append(j.found, finding{severity, rule, j.lineOf(by), subject, remedy, fmt.Sprintf(format, args...)})
+	j.reportAt(severity, rule, j.lineOf(by), subject, remedy, format, args...)
+}
+
+func (j *judge) reportAt(severity site.Severity, rule string, line int, subject, remedy, format string, args ...any) {
+	j.found = append(j.found, finding{severity, rule, line, subject, remedy, fmt.Sprintf(format, args...)})
 }
 
 func (j *judge) lineOf(by *placed) int {
@@ -154,10 +158,8 @@ func (j *judge) outlasts(e onboard.Event) {
 	}
 	end := slices.MinFunc(j.posts, func(a, b post) int { return cmp.Compare(math.Abs(a.at-j.held.End), math.Abs(b.at-j.held.End)) })
 	line, _ := j.origin(&end)
-	j.found = append(j.found, finding{
-		site.Warning, "timer-too-short", line, "", "lengthen the timer, or start it later",
-		fmt.Sprintf("a driver who obeys %s gets the %s at %s, because %s: %s", j.giverWords(), e.Reaction, j.place(j.front), j.timedOut, e.Why),
-	})
+	j.reportAt(site.Warning, "timer-too-short", line, "", "lengthen the timer, or start it later",
+		"a driver who obeys %s gets the %s at %s, because %s: %s", j.giverWords(), e.Reaction, j.place(j.front), j.timedOut, e.Why)
 }
 
 // unusable reports what should not happen to a driver who does as he is told.
@@ -283,9 +285,7 @@ func (j *judge) stuck() {
 	case inPlan:
 		remedy = "give the signal a release_kmh above 0; or, for a calculated one, a danger_km further on"
 	}
-	j.found = append(j.found, finding{
-		site.Error, "group-out-of-reach", line, "", remedy,
-		fmt.Sprintf("with %s the train stands at %s, %.0f m short of %s, and cannot reach it when the signal clears: %s",
-			j.giverWords(), j.place(j.front), j.ahead[next].at-j.antenna(), g, why),
-	})
+	j.reportAt(site.Error, "group-out-of-reach", line, "", remedy,
+		"with %s the train stands at %s, %.0f m short of %s, and cannot reach it when the signal clears: %s",
+		j.giverWords(), j.place(j.front), j.ahead[next].at-j.antenna(), g, why)
 }

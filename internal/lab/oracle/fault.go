@@ -36,7 +36,7 @@ func (j *judge) defect(s Stretch) (event string, deadline time.Duration) {
 		case l.Does == Chattering:
 			e, d = "a contact chatters", max(j.afterAPhase(), time.Second)
 		case l.Does == Defective && l.Hertz > 0 && l.Overcurrent:
-			e, d = "a flashing lamp draws too much", 3*seconds(1/l.Hertz)+500*ms // a flasher's deadline, as the inrush time excuses it
+			e, d = "a flashing lamp draws too much", flasherDeadline(l.Hertz) // as the inrush time excuses it
 		case l.Does == Defective && l.Hertz > 0:
 			e, d = "a flashing chamber leaves its windows", j.afterAPhase()
 		case l.Does == Defective && l.Overcurrent && j.fedAt != nil && s.Settled < j.fedAt[i]+j.inrush:
@@ -84,7 +84,7 @@ func (j *judge) fault(s Stretch, event string, deadline time.Duration) {
 // periods have given that away, as they would a bad flasher, the telegram must be safe for all that the phases suggest.
 func (j *judge) strayFlashing(s Stretch, p picture) {
 	restricted := s.Settled + max(j.afterAPhase(), seconds(1/slowest(s.Lamps))+j.whenSettled())
-	due := s.Settled + 3*seconds(1/slowest(s.Lamps)) + 500*ms
+	due := s.Settled + flasherDeadline(slowest(s.Lamps))
 	var suggested set
 	for earlier := range j.carried {
 		safe := j.safe[earlier]
@@ -126,7 +126,7 @@ func (j *judge) badFlasher(s Stretch, p picture) {
 			}
 		}
 	}
-	due := 3*seconds(1/slowest(s.Lamps)) + 500*ms
+	due := flasherDeadline(slowest(s.Lamps))
 	if len(looks) == 0 {
 		// A phase tells against the flasher only once it is over, and the encoder waits for a valid one at most.
 		j.unfinished = max(0, seconds(1/slowest(s.Lamps))-j.longestPhase)

@@ -92,6 +92,8 @@ func (o *Oracle) atOnce() time.Duration      { return o.signal.Timing.Disturbanc
 func (o *Oracle) whenSettled() time.Duration { return o.signal.Timing.Changeover + o.atOnce() }
 func (o *Oracle) afterAPhase() time.Duration { return o.longestPhase + o.whenSettled() }
 
+func flasherDeadline(hertz float64) time.Duration { return 3*seconds(1/hertz) + 500*ms }
+
 // ProofTime returns the deadline for an aspect's own telegram, when its slowest lamp flashes at a frequency: 0 for none.
 func (o *Oracle) ProofTime(hertz float64) time.Duration {
 	steady := max(o.longestPhase, o.joinedPhase) + o.whenSettled()

@@ -46,11 +46,12 @@ func unnamedBook(p *pass, w *switching) {
 	if w.signal.RuleBook.Name != "" || p.placed(w.group) != nil { // a plan says itself what aspects mean
 		return
 	}
-	i := slices.IndexFunc(rulebook.All(), func(b *rulebook.Book) bool { return resembles(w.signal, b) })
+	books := rulebook.All()
+	i := slices.IndexFunc(books, func(b *rulebook.Book) bool { return resembles(w.signal, b) })
 	if i < 0 {
 		return
 	}
-	book := rulebook.All()[i]
+	book := books[i]
 	for aspect, m := range w.messages {
 		meant, _ := book.Aspect(aspect.Name)
 		fault := p.unmeant(w, book, aspect, m)
